@@ -1,0 +1,149 @@
+"""The campaign file as frozen typed objects. Defaults that depend on the population are the population's."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ptarate.config.sampler import SamplerSettings
+from ptarate.config.values import AnyCase, Bounds, Number, Prior, Range, Section, Whole, word_or
+
+MAX_SOURCES = 32
+
+
+class ArraySettings(Section):
+    """A simulated array, or with `path` a folder of pulsars."""
+
+    pulsars: Annotated[Whole, Field(ge=1)] = 25
+    toas: Annotated[Whole, Field(ge=12)] = 1000
+    span_mjd: Range = (53000.0, 58600.0)
+    precision_ns: Annotated[Number, Field(gt=0)] = 100.0
+    path: Path | None = None
+    select: tuple[str, ...] | None = None  # with `path`: the pulsars to keep, by name
+
+
+class Domain(Section):
+    """Where the catalog's mergers lie."""
+
+    chirp_mass: Range = (1e8, 1e10)
+    distance_mpc: Range = (100.0, 1000.0)
+    mass_ratio: Prior = (1.0, 7.0)
+    t0_mjd: Range | None = None  # the array's span, unless it is given
+
+    @field_validator("chirp_mass", "distance_mpc")
+    @classmethod
+    def _positive(cls, bounds: Bounds) -> Bounds:
+        if bounds[0] <= 0:
+            raise ValueError(f"must be above zero, but starts at {bounds[0]:g}")
+        return bounds
+
+    @field_validator("chirp_mass")
+    @classmethod
+    def _not_a_logarithm(cls, bounds: Bounds) -> Bounds:
+        if bounds[1] < 100:
+            raise ValueError("is in solar masses, not their logarithm; write for example [1e8, 1e10]")
+        return bounds
+
+    @field_validator("distance_mpc")
+    @classmethod
+    def _within_the_cosmology(cls, bounds: Bounds) -> Bounds:
+        if bounds[1] > 1e5:
+            raise ValueError(f"ends at {bounds[1]:g} Mpc, beyond the limit of 100000 Mpc (redshift 9.5)")
+        return bounds
+
+    @field_validator("mass_ratio")
+    @classmethod
+    def _heavier_over_lighter(cls, bounds: Bounds) -> Bounds:
+        if bounds[0] < 1:
+            raise ValueError(f"is the heavier mass over the lighter, so at least 1, not {bounds[0]:g}")
+        return bounds
+
+
+class PopulationSettings(Section):
+    model: str
+    priors: dict[str, Prior] = Field(default_factory=dict)
+    domain: Domain = Domain()
+    limits: dict[str, Range | None] = Field(default_factory=dict)  # on `lambda` and `log10_A`
+    max_sources: Annotated[Whole, Field(ge=0, le=MAX_SOURCES)] = 6
+    count: Annotated[Literal["free"] | int, word_or("free", whole=True)] = "free"
+
+    @model_validator(mode="after")
+    def _count_fits(self) -> Self:
+        if self.count != "free" and not 0 <= self.count <= self.max_sources:
+            raise ValueError(f"count is {self.count}, but must lie from 0 to max_sources ({self.max_sources})")
+        return self
+
+
+class BackgroundSettings(Section):
+    modes: Annotated[Whole, Field(ge=1)] = 60
+    table_limit_mb: Annotated[Number, Field(ge=0)] = 1000.0
+    injected: Annotated[Literal["modes", "stationary"], AnyCase] = "modes"
+
+
+class RedNoiseSettings(Section):
+    """Each pulsar's own red noise, under `noise.model: release`."""
+
+    sampled: bool | None = None  # by default, when the population predicts a background
+    log10_A: Range = (-18.0, -11.0)
+    gamma: Range = (0.0, 7.0)
+    modes: Annotated[Whole, Field(ge=1)] = 30  # for a pulsar whose dictionary gives no red noise
+
+
+class NoiseSettings(Section):
+    model: Annotated[Literal["white", "release"] | None, AnyCase] = None  # release, if the data carry one
+    path: Path | None = None
+    efac: Prior | None = None  # the population's default under white noise, 1 under release noise
+    injected_efac: Annotated[Literal["prior"] | float, word_or("prior", whole=False)] | None = None
+    red_noise: RedNoiseSettings = RedNoiseSettings()
+
+    @field_validator("efac", "injected_efac")
+    @classmethod
+    def _positive(cls, value: Bounds | float | str | None) -> Bounds | float | str | None:
+        lowest = value[0] if isinstance(value, tuple) else value
+        if isinstance(lowest, float) and lowest <= 0:
+            raise ValueError(f"must be above zero, not {lowest:g}")
+        return value
+
+
+class InjectedSource(Section):
+    t0_mjd: Number
+    cos_theta: Annotated[Number, Field(ge=-1, le=1)]
+    phi: Number
+    psi: Number
+    chirp_mass: Annotated[Number, Field(gt=0)]
+    distance_mpc: Annotated[Number, Field(gt=0, le=1e5)]
+    mass_ratio: Annotated[Number, Field(ge=1)] = 1.0
+
+
+class InjectionSettings(Section):
+    """A chosen truth in place of a draw from the prior. Such a campaign gives fits, and no calibration."""
+
+    hyperparameters: dict[str, Number] = Field(default_factory=dict)
+    count: Annotated[Whole, Field(ge=0, le=MAX_SOURCES)] | None = None
+    sources: tuple[InjectedSource, ...] | None = None
+
+    @model_validator(mode="after")
+    def _one_catalog(self) -> Self:
+        if self.count is not None and self.sources is not None and self.count != len(self.sources):
+            raise ValueError(f"count is {self.count}, but {len(self.sources)} sources are listed")
+        return self
+
+
+class Campaign(Section):
+    seed: Annotated[Whole, Field(ge=0)] = 1
+    realizations: Annotated[Whole, Field(ge=1)] = 200
+    realizations_per_job: Annotated[Literal["auto"] | int, word_or("auto", whole=True)] = 1
+    simulator: Annotated[Literal["native", "pta_replicator"], AnyCase] = "native"
+    array: ArraySettings = ArraySettings()
+    population: PopulationSettings
+    background: BackgroundSettings = BackgroundSettings()
+    noise: NoiseSettings = NoiseSettings()
+    injection: InjectionSettings | None = None
+    sampler: SamplerSettings = SamplerSettings()
+
+    @field_validator("realizations_per_job")
+    @classmethod
+    def _at_least_one(cls, value: str | int) -> str | int:
+        if isinstance(value, int) and value < 1:
+            raise ValueError(f"must be auto or at least 1, not {value}")
+        return value

@@ -1,0 +1,1 @@
+"""The pulsar array, its readers and its noise."""

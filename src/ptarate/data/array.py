@@ -1,0 +1,53 @@
+"""Pulsars, and the array that they form."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ptarate.physics.constants import DAY_S
+
+
+@dataclass(frozen=True, eq=False)
+class Pulsar:
+    """One pulsar's timing data, sorted by time of arrival (TOA)."""
+
+    name: str
+    position: np.ndarray  # equatorial unit vector towards the pulsar
+    toas_s: np.ndarray  # barycentric, in seconds since MJD 0
+    residuals_s: np.ndarray
+    errors_s: np.ndarray
+    frequencies_mhz: np.ndarray
+    backends: np.ndarray  # a name for each TOA
+    design: np.ndarray  # TOAs × timing parameters, in any scaling; it may be rank-deficient
+    noise_dictionary: Mapping[str, float | None] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Array:
+    """The pulsars of a data set, in order of name."""
+
+    pulsars: tuple[Pulsar, ...]
+
+    @property
+    def span_mjd(self) -> tuple[float, float]:
+        """The first and the last TOA of the whole array."""
+        first = min(float(pulsar.toas_s[0]) for pulsar in self.pulsars)
+        last = max(float(pulsar.toas_s[-1]) for pulsar in self.pulsars)
+        return first / DAY_S, last / DAY_S
+
+    @property
+    def span_s(self) -> float:
+        """T, which sets the Fourier frequencies i/T of the background and the red noise."""
+        first, last = self.span_mjd
+        return (last - first) * DAY_S
+
+    @property
+    def positions(self) -> np.ndarray:
+        """Unit vectors, pulsars × 3."""
+        return np.array([pulsar.position for pulsar in self.pulsars])
+
+    def with_residuals(self, residuals_s: Sequence[np.ndarray]) -> "Array":
+        """The same array holding other residuals."""
+        pairs = zip(self.pulsars, residuals_s, strict=True)
+        return Array(tuple(replace(pulsar, residuals_s=residuals) for pulsar, residuals in pairs))

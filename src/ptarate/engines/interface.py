@@ -1,0 +1,75 @@
+"""What every engine is given, and what it returns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+
+from ptarate.streams import Stage, stream
+
+if TYPE_CHECKING:
+    from ptarate.config.sampler import SamplerSettings
+    from ptarate.likelihood.fast import FastLikelihood
+    from ptarate.likelihood.interface import Likelihood
+    from ptarate.populations.model import Model
+    from ptarate.posterior import Posterior
+
+# What one task hands to `combine`: plain numeric arrays, so that it can be stored without pickling.
+Part = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One data set and the model to fit to it. It holds nothing of the truth."""
+
+    model: Model
+    likelihood: Likelihood  # the one that `sampler.likelihood` names
+    fast: FastLikelihood  # always the fast one: for the native engine, and for the columns of the draws
+    settings: SamplerSettings
+    seed: int
+    realization: int
+
+    def task_stream(self, task: int) -> np.random.Generator:
+        return stream(self.seed, Stage.TASK, self.realization, task)
+
+    def combine_stream(self) -> np.random.Generator:
+        return stream(self.seed, Stage.COMBINE, self.realization)
+
+
+class Checkpoint(Protocol):
+    """Where long work keeps its state. Results must not depend on whether or when it was used."""
+
+    def load(self) -> Any | None:
+        """The last state saved under the same settings; None if there is none, or it is damaged."""
+
+    def due(self) -> bool:
+        """Whether enough time has passed for a save to be worth its cost."""
+
+    def save(self, state: Any) -> None:
+        """Keep a picklable state, atomically."""
+
+
+class NoCheckpoint:
+    """For work that is never resumed."""
+
+    def load(self) -> None:
+        return None
+
+    def due(self) -> bool:
+        return False
+
+    def save(self, state: Any) -> None:
+        return None
+
+
+class Engine(Protocol):
+    """A package under `engines` with these two functions."""
+
+    def run_task(self, problem: Problem, task: int, checkpoint: Checkpoint) -> Part:
+        """One chain, or one fixed k."""
+
+    def combine(self, problem: Problem, parts: Sequence[Part], checkpoint: Checkpoint) -> Posterior:
+        """Join the parts, given in the order of `tasks`, extending them until they converge."""

@@ -1,0 +1,1 @@
+"""The likelihood of a catalog, a background and noise."""

@@ -1,0 +1,1 @@
+"""Cosmology, the memory waveform and the background spectrum."""

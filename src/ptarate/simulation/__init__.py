@@ -1,0 +1,1 @@
+"""Simulated arrays and realizations, on plain residual vectors."""
