@@ -1,0 +1,1 @@
+"""Simulation-based calibration: the quantile of each truth, their table, and the verdict on it."""

@@ -1,0 +1,121 @@
+"""The verdict on a quantile table."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from ptarate.calibration.table import STATUSES, QuantileTable
+from ptarate.calibration.uniformity import Uniformity, judge
+
+FALSE_ALARM = 0.01  # over all the quantities together
+MOST_TROUBLED = 0.02
+FEWEST_REALIZATIONS = 30  # fewer could miss a posterior that is off by nearly its whole width
+
+Verdict = Literal["pass", "fail", "inconclusive"]
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """Whether an ensemble's posteriors are calibrated."""
+
+    verdict: Verdict
+    reasons: tuple[str, ...]  # why it is not `pass`
+    counts: dict[str, int]  # realizations by status
+    quantities: dict[str, Uniformity]
+
+    @property
+    def realizations(self) -> int:
+        return sum(self.counts.values())
+
+    @property
+    def detectable_bias(self) -> float | None:
+        """The shift, in posterior widths, that the ensemble catches nine times in ten in any one quantity."""
+        return max((test.detectable_bias for test in self.quantities.values()), default=None)
+
+    def headline(self) -> str:
+        """The verdict in plain words."""
+        if self.verdict == "pass":
+            return (
+                f"The posteriors are calibrated as far as {self.realizations} realizations can tell: "
+                f"a bias of {self.detectable_bias:.2f}σ would have been caught nine times in ten."
+            )
+        opening = "The posteriors are not calibrated" if self.verdict == "fail" else "No verdict is possible"
+        return f"{opening}: {'; '.join(self.reasons)}."
+
+    def summary(self) -> str:
+        """A few lines of plain text for a terminal."""
+        counts = ", ".join(f"{count} {status}" for status, count in self.counts.items())
+        width = max(map(len, ["quantity", *self.quantities]))
+        lines = [f"{self.verdict}: {self.headline()}", f"{self.realizations} realizations: {counts}", ""]
+        lines.append(f"{'quantity':<{width}}  {'p-value':>8}  {'bias/σ':>6}  {'width':>5}")
+        for name, test in self.quantities.items():
+            numbers = f"{test.p_value:8.2g}  {test.bias_sigma:+6.2f}  {test.width_ratio:5.2f}"
+            lines.append(f"{name:<{width}}  {numbers}  {', '.join(test.shapes) or 'ok'}")
+        return "\n".join(lines)
+
+    def to_json(self) -> dict[str, Any]:
+        """The content of `calibration.json`."""
+        return {
+            "format_version": 1,
+            "verdict": self.verdict,
+            "reasons": list(self.reasons),
+            "realizations": self.realizations,
+            "counts": self.counts,
+            "false_alarm_rate": FALSE_ALARM,
+            "detectable_bias_sigma": _rounded(self.detectable_bias),
+            "quantities": {name: _entry(test) for name, test in self.quantities.items()},
+        }
+
+
+def calibrate(table: QuantileTable) -> Calibration:
+    """Judge every quantile in the table, those of unconverged realizations included."""
+    present = {name: column[~np.isnan(column)] for name, column in table.quantiles.items()}
+    tested = {name: column for name, column in present.items() if len(column)}
+    quantities = {name: judge(column, FALSE_ALARM / len(tested)) for name, column in tested.items()}
+    counts = {status: int(np.sum(table.status == status)) for status in STATUSES}
+    faults = [f"{name} is {' and '.join(test.shapes)}" for name, test in quantities.items() if test.shapes]
+    doubts = _doubts(table, counts)
+    verdict: Verdict = "fail" if faults else "inconclusive" if doubts else "pass"
+    return Calibration(verdict, (*faults, *doubts), counts, quantities)
+
+
+def _doubts(table: QuantileTable, counts: dict[str, int]) -> list[str]:
+    """What keeps a table that has not failed from passing."""
+    total = len(table.status)
+    gaps = {name: np.isnan(column) & (table.status == "ok") for name, column in table.quantiles.items()}
+    incomplete = int(np.any(list(gaps.values()), axis=0).sum())
+    troubled = total - counts["ok"] + incomplete
+    doubts = []
+    if troubled > MOST_TROUBLED * total:
+        kinds = [f"{counts[status]} {status}" for status in STATUSES[1:] if counts[status]]
+        if incomplete:
+            names = ", ".join(name for name, gap in gaps.items() if gap.any())
+            kinds.append(f"{incomplete} with no quantile for {names}")
+        doubts.append(
+            f"over {MOST_TROUBLED:.0%} of the {total} realizations are unsound ({', '.join(kinds)})"
+        )
+    if total < FEWEST_REALIZATIONS:
+        doubts.append(f"a pass takes at least {FEWEST_REALIZATIONS} realizations, not {total}")
+    elif not table.quantiles:
+        doubts.append("no quantity was tested")
+    return doubts
+
+
+def _entry(test: Uniformity) -> dict[str, Any]:
+    return {
+        "p_value": _rounded(test.p_value),
+        "inside_band": test.inside_band,
+        "threshold": _rounded(test.threshold),
+        "realizations": len(test.quantiles),
+        "p_values": {name: _rounded(p) for name, p in test.p_values.items()},
+        "bias_sigma": _rounded(test.bias_sigma),
+        "width_ratio": _rounded(test.width_ratio),
+        "shapes": list(test.shapes),
+        "coverage": {str(size): _rounded(share) for size, share in test.coverage.items()},
+    }
+
+
+def _rounded(value: float | None) -> float | None:
+    """Six digits, so that the file does not change with the last bits of a library's arithmetic."""
+    return float(f"{value:.6g}") if value is not None and np.isfinite(value) else None
