@@ -95,6 +95,7 @@ class NoiseSettings(Section):
     efac: Prior | None = None  # the population's default under white noise, 1 under release noise
     injected_efac: Annotated[Literal["prior"] | float, word_or("prior", whole=False)] | None = None
     red_noise: RedNoiseSettings = RedNoiseSettings()
+    dm_convention: Annotated[Literal["temponest", "enterprise"], AnyCase] = "temponest"  # of `dm_gp_log10_A`
 
     @field_validator("efac", "injected_efac")
     @classmethod

@@ -31,8 +31,8 @@ def checked(pulsar: Pulsar, source: Path) -> Pulsar:
     ):
         if bad.any():
             raise InputError(
-                f"{where} has {what} in row {bad.argmax()} (counting from 0; {bad.sum()} of {len(bad)} rows). "
-                "Mend or remove those TOAs."
+                f"{where} has {what} in row {bad.argmax()} (counting from 0; {bad.sum()} of {len(bad)} "
+                "rows). Mend or remove those TOAs."
             )
     _check_units(pulsar, where)
     return _sorted(pulsar)

@@ -132,7 +132,7 @@ def _unit(values: Any) -> np.ndarray | None:
 
 
 def write_array(array: Array, folder: Path) -> None:
-    """Write `<name>.feather` for each pulsar. Refuses a folder where that would replace or join other data."""
+    """Write `<name>.feather` for each pulsar, unless that would replace or join other data."""
     targets = {folder / f"{pulsar.name.replace('/', '_')}.feather": pulsar for pulsar in array.pulsars}
     for path in sorted(folder.glob("[!.]*.feather")):
         ours = "format_version" in _metadata(_schema(path), path)

@@ -7,6 +7,7 @@ from pathlib import Path
 from ptarate.data import feather
 from ptarate.data.array import Array
 from ptarate.data.checks import check_distinct
+from ptarate.data.files import files_in
 from ptarate.errors import InputError
 
 
@@ -23,17 +24,6 @@ def read_array(path: Path, select: Sequence[str] | None = None) -> Array:
     pulsars = {file: feather.read_pulsar(file) for file, name in names.items() if name in keep}
     check_distinct(pulsars)
     return Array(tuple(sorted(pulsars.values(), key=lambda pulsar: pulsar.name)))
-
-
-def files_in(folder: Path, suffix: str) -> list[Path]:
-    """The files with this suffix in any letter case, less the hidden ones that macOS and editors leave."""
-    try:
-        entries = sorted(folder.iterdir())
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read ({error.strerror}).") from None
-    return [
-        p for p in entries if p.suffix.lower() == suffix and not p.name.startswith(".") and not p.is_dir()
-    ]
 
 
 def _selected(names: Collection[str], select: Sequence[str] | None, folder: Path) -> set[str]:
