@@ -10,9 +10,9 @@ def check_engine(campaign: Campaign, has_background: bool, red_noise_sampled: bo
     engine, likelihood = campaign.sampler.engine, campaign.sampler.likelihood
     if engine == "nested" and has_background:
         raise InputError(
-            f"sampler.engine is nested, but the population {campaign.population.model} predicts a background. "
-            "The likelihood then depends on the hyperparameters, so the samples of the fixed-k runs cannot be "
-            "recycled. Set sampler.engine to native or eryn."
+            f"sampler.engine is nested, but the population {campaign.population.model} predicts a "
+            "background. The likelihood then depends on the hyperparameters, so the samples of the fixed-k "
+            "runs cannot be recycled. Set sampler.engine to native or eryn."
         )
     if engine != "native" and red_noise_sampled:
         raise InputError(
