@@ -125,6 +125,8 @@ def _lattice(quantiles: np.ndarray) -> int | None:
     if not 8 <= len(values) <= 1001:
         return None
     cells = np.arange(8, 1001)
-    scaled = np.outer(cells, values)
-    fits = np.abs(scaled - np.round(scaled)).max(axis=1) < 1e-6 * cells
-    return int(cells[fits][0]) if fits.any() else None
+    for value in values:
+        cells = cells[np.abs(cells * value - np.round(cells * value)) < 1e-6 * cells]
+        if len(cells) == 0:
+            return None
+    return int(cells[0])
