@@ -1,4 +1,4 @@
-"""A release's noise model built from enterprise's own signals, straight from the files and their dictionaries.
+"""A release's noise model built from enterprise's own signals, straight from the files' dictionaries.
 
 It shares no code with `ptarate.data` or the likelihoods, so it can judge them.
 """

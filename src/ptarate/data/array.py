@@ -21,6 +21,8 @@ class Pulsar:
     backends: np.ndarray  # a name for each TOA
     design: np.ndarray  # TOAs × timing parameters, in any scaling; it may be rank-deficient
     noise_dictionary: Mapping[str, float | None] = field(default_factory=dict)
+    caveats: tuple[str, ...] = ()  # what its reader could not do as asked, for the user to see
+    fault: str = ""  # why its residuals mean nothing; a simulation may still use its TOAs
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,4 +52,4 @@ class Array:
     def with_residuals(self, residuals_s: Sequence[np.ndarray]) -> "Array":
         """The same array holding other residuals."""
         pairs = zip(self.pulsars, residuals_s, strict=True)
-        return Array(tuple(replace(pulsar, residuals_s=residuals) for pulsar, residuals in pairs))
+        return Array(tuple(replace(p, residuals_s=residuals, caveats=(), fault="") for p, residuals in pairs))

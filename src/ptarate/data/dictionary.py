@@ -33,13 +33,18 @@ def read_dictionaries(path: Path, names: Sequence[str]) -> list[dict[str, Any]]:
     return [{key: value for key, value in entries.items() if belongs_to(key, name)} for name in names]
 
 
-def _merged(path: Path) -> Mapping[str, Any]:
+def noise_files(path: Path) -> list[Path]:
+    """The files that `noise.path` stands for."""
     files = files_in(path, ".json") if path.is_dir() else [path]
     if not files:
         raise InputError(f"noise.path: {path} holds no .json files.")
+    return files
+
+
+def _merged(path: Path) -> Mapping[str, Any]:
     entries: dict[str, Any] = {}
     origin: dict[str, Path] = {}
-    for file in files:
+    for file in noise_files(path):
         for key, value in parse_json(read_text(file), file).items():
             if entries.get(key, value) != value and not _COMMON_PROCESS.match(key):
                 raise InputError(f"The key {key} is repeated, in {origin[key]} and {file}. Keep one value.")

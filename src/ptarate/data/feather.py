@@ -1,7 +1,6 @@
 """The feather files of enterprise and discovery: one pulsar a file."""
 
 import json
-import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,6 +14,7 @@ from ptarate.data.array import Array, Pulsar
 from ptarate.data.checks import checked
 from ptarate.data.dictionary import parse_json
 from ptarate.errors import InputError
+from ptarate.store.files import atomic
 
 FORMAT_VERSION = 1
 _REQUIRED = ("toas", "residuals", "toaerrs")
@@ -58,6 +58,8 @@ def read_pulsar(path: Path) -> Pulsar:
         backends=_backends(table),
         design=np.array([_numbers(table, name, path) for name in design]).T,
         noise_dictionary=metadata.get("noisedict") or {},
+        caveats=tuple(metadata.get("caveats", ())),
+        fault=metadata.get("fault", ""),
     )
     if table.schema.field("toas").type == pa.float32():
         raise InputError(
@@ -164,12 +166,8 @@ def write_pulsar(pulsar: Pulsar, path: Path) -> None:
         **{f"planetssb_{planet}_{axis}": unknown for planet in range(9) for axis in range(6)},
     }
     table = pa.Table.from_pydict(columns, metadata={"json": json.dumps(_describe(pulsar))})
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        feather.write_feather(table, str(partial))
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    with atomic(path) as scratch:
+        feather.write_feather(table, str(scratch))
 
 
 def _describe(pulsar: Pulsar) -> dict[str, Any]:
@@ -187,5 +185,7 @@ def _describe(pulsar: Pulsar) -> dict[str, Any]:
         "dmx": None,
         "fitpars": [f"column_{i}" for i in range(pulsar.design.shape[1])],
         "setpars": [],
+        "caveats": list(pulsar.caveats),
+        "fault": pulsar.fault,
     }
     return metadata | ({"noisedict": dict(pulsar.noise_dictionary)} if pulsar.noise_dictionary else {})

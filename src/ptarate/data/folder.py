@@ -4,26 +4,52 @@ from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
-from ptarate.data import feather
-from ptarate.data.array import Array
+from ptarate.data import feather, partim
+from ptarate.data.array import Array, Pulsar
 from ptarate.data.checks import check_distinct
 from ptarate.data.files import files_in
 from ptarate.errors import InputError
 
 
-def read_array(path: Path, select: Sequence[str] | None = None) -> Array:
-    """The pulsars of a folder of feather files, or those named in `select`. Other files are passed over."""
-    path = Path(path)
+def read_array(path: Path, select: Sequence[str] | None = None, *, check_residuals: bool = True) -> Array:
+    """The pulsars of a folder of feather or par and tim files, or those named in `select`.
+
+    Without `check_residuals`, a timing model need not fit its TOAs: for a simulator that moves them.
+    """
+    feathers, pairs = _contents(Path(path), select)
+    keep = _selected([*feathers.values(), *(pair.name for pair in pairs)], select, path)
+    pulsars: dict[Path, Pulsar] = {
+        file: feather.read_pulsar(file) for file in feathers if feathers[file] in keep
+    }
+    pulsars |= {pair.par: partim.read_pulsar(pair) for pair in pairs if pair.name in keep}
+    for file, pulsar in pulsars.items():
+        if pulsar.fault and check_residuals:
+            raise InputError(f"{file}: {pulsar.fault}")
+    check_distinct(pulsars)
+    return Array(tuple(sorted(pulsars.values(), key=lambda pulsar: pulsar.name)))
+
+
+def input_files(path: Path) -> list[Path]:
+    """Every file that `read_array` may read."""
+    feathers, pairs = _contents(Path(path), None, strict=False)
+    return [*feathers, *(file for pair in pairs for file in pair.files)]
+
+
+def _contents(
+    path: Path, select: Sequence[str] | None, strict: bool = True
+) -> tuple[dict[Path, str], list[partim.Pair]]:
+    """The pulsar in each feather file, and the par and tim pairs. Other files are passed over."""
     if not path.is_dir():
         cause = "is a file; give the folder that holds it" if path.exists() else "there is no such folder"
         raise InputError(f"{path}: {cause}.")
-    names = {file: name for file in files_in(path, ".feather") if (name := feather.pulsar_name(file))}
-    if not names:
-        raise InputError(f"{path}: holds no pulsars. It needs feather files.")
-    keep = _selected(names.values(), select, path)
-    pulsars = {file: feather.read_pulsar(file) for file, name in names.items() if name in keep}
-    check_distinct(pulsars)
-    return Array(tuple(sorted(pulsars.values(), key=lambda pulsar: pulsar.name)))
+    feathers = {file: name for file in files_in(path, ".feather") if (name := feather.pulsar_name(file))}
+    # Beside feather files, subfolders and lone par files are usually what those were made from.
+    pairs = partim.find_pairs(
+        path, subfolders=not feathers, strict=strict and not feathers and select is None
+    )
+    if not feathers and not pairs:
+        raise InputError(f"{path}: holds no pulsars. It needs feather files, or par and tim files.")
+    return feathers, pairs
 
 
 def _selected(names: Collection[str], select: Sequence[str] | None, folder: Path) -> set[str]:

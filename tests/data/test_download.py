@@ -1,0 +1,71 @@
+"""Against a server on this machine alone."""
+
+import hashlib
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+
+import pytest
+from support.real_data import real_folder
+
+from ptarate.data.download import DATA_SETS, DataSet, download
+from ptarate.errors import InputError
+
+FILES = {"J0001+0001.feather": b"first", "J0002-0002.feather": b"second"}
+
+
+@pytest.fixture
+def served(tmp_path, monkeypatch):
+    """The folder that is served as the data set `sample`."""
+    folder = tmp_path / "served"
+    folder.mkdir()
+    for name, content in FILES.items():
+        (folder / name).write_bytes(content)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder)) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        digests = {name: hashlib.sha256(content).hexdigest() for name, content in FILES.items()}
+        monkeypatch.setitem(
+            DATA_SETS, "sample", DataSet("", f"http://127.0.0.1:{server.server_port}", digests)
+        )
+        yield folder
+        server.shutdown()
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_an_interrupted_download_resumes(served, tmp_path):
+    (served / "J0002-0002.feather").rename(served / "away")
+    with pytest.raises(InputError, match="404"):
+        download("sample", tmp_path / "out")
+    (served / "away").rename(served / "J0002-0002.feather")
+    (served / "J0001+0001.feather").unlink()
+    download("Sample", tmp_path / "out")
+    assert contents(tmp_path / "out") == FILES
+
+
+def test_a_corrupt_file_is_not_kept(served, tmp_path):
+    (served / "J0001+0001.feather").write_bytes(b"firsT")
+    with pytest.raises(InputError, match="checksum is wrong"):
+        download("sample", tmp_path / "out")
+    assert contents(tmp_path / "out") == {}
+
+
+def test_a_file_of_the_users_is_not_replaced(served, tmp_path):
+    (tmp_path / "J0002-0002.feather").write_bytes(b"edited")
+    with pytest.raises(InputError, match="differs from the released file"):
+        download("sample", tmp_path)
+    assert (tmp_path / "J0002-0002.feather").read_bytes() == b"edited"
+
+
+def test_an_unknown_name_lists_the_known(tmp_path):
+    with pytest.raises(InputError, match="Choose from: epta-dr2"):
+        download("epta", tmp_path)
+
+
+def test_the_epta_checksums_are_those_of_the_release(served, tmp_path):
+    for path in real_folder("epta_dr2").iterdir():
+        (served / path.name).symlink_to(path)
+    assert len(download("epta-dr2", tmp_path / "out", base_url=DATA_SETS["sample"].base_url)) == 25
