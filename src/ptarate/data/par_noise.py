@@ -49,10 +49,10 @@ def _term(backend: str, term: str) -> str:
 
 
 def _white(par_text: str, toas: Any, backends: np.ndarray) -> dict[str, float]:
-    """From the text, because PINT's model turns each TNEQ into an EQUAD, and may overwrite one in doing so."""
+    """From the text, because PINT's model turns each TNEQ into an EQUAD, which may overwrite another."""
     terms: dict[str, float] = {}
     for name, rest in _MASKED_LINE.findall(par_text):
-        mask = maskParameter(name="MASK", units="")
+        mask = maskParameter(name="MASK", units="", convert_tcb2tdb=False)
         mask.from_parfile_line(f"MASK {rest}")
         term, value = _MASKED[name.upper()], float(mask.value)
         if term in ("log10_t2equad", "log10_ecorr"):  # given in µs
