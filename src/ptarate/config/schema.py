@@ -70,7 +70,9 @@ class PopulationSettings(Section):
     @model_validator(mode="after")
     def _count_fits(self) -> Self:
         if self.count != "free" and not 0 <= self.count <= self.max_sources:
-            raise ValueError(f"count is {self.count}, but must lie from 0 to max_sources ({self.max_sources})")
+            raise ValueError(
+                f"count is {self.count}, but must lie from 0 to max_sources ({self.max_sources})"
+            )
         return self
 
 

@@ -75,4 +75,6 @@ Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 Range = Annotated[Bounds, BeforeValidator(_range)]
 # Uniform between its ends. A fixed value has equal ends.
-Prior = Annotated[Bounds, BeforeValidator(_prior), PlainSerializer(lambda b: b[0] if b[0] == b[1] else list(b))]
+Prior = Annotated[
+    Bounds, BeforeValidator(_prior), PlainSerializer(lambda b: b[0] if b[0] == b[1] else list(b))
+]

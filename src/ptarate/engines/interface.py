@@ -31,6 +31,7 @@ class Problem:
     settings: SamplerSettings
     seed: int
     realization: int
+    pulsars: tuple[str, ...] = ()
 
     def task_stream(self, task: int) -> np.random.Generator:
         return stream(self.seed, Stage.TASK, self.realization, task)

@@ -1,7 +1,6 @@
 """Power-law processes on a Fourier basis, and the Hellings-Downs correlations."""
 
 import numpy as np
-from scipy.special import xlogy
 
 from ptarate.physics.constants import YEAR_S
 
@@ -33,4 +32,4 @@ def hellings_downs(positions: np.ndarray) -> np.ndarray:
     """Γ = 3/2 x ln x − x/4 + 1/2 + δ/2, with x = (1 − cos ζ)/2 for pulsars ζ apart."""
     x = np.clip((1 - positions @ positions.T) / 2, 0, 1)
     np.fill_diagonal(x, 0)
-    return 1.5 * xlogy(x, x) - x / 4 + 0.5 + 0.5 * np.eye(len(positions))
+    return 1.5 * x * np.log(np.maximum(x, 1e-300)) - x / 4 + 0.5 + 0.5 * np.eye(len(positions))

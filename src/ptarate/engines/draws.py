@@ -1,0 +1,132 @@
+"""From an engine's chains to a `Posterior`, with the convergence checks that all engines share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ptarate.catalog import SOURCE_FIELDS
+from ptarate.likelihood.interface import Points
+from ptarate.posterior import Posterior
+
+if TYPE_CHECKING:
+    from ptarate.engines.interface import Problem
+
+MAX_RHAT = 1.01
+
+
+class Draws(NamedTuple):
+    """Equally weighted states. Every array starts with chains × draws."""
+
+    hyper: np.ndarray
+    catalogs: np.ndarray
+    counts: np.ndarray
+    efac: np.ndarray
+    red_noise: np.ndarray | None = None
+
+
+class Convergence(NamedTuple):
+    rhat: float
+    ess: float
+    ess_tail: float
+
+
+def red_noise_columns(pulsars: Sequence[str], values: np.ndarray) -> dict[str, np.ndarray]:
+    """Named columns from an array that ends with pulsars × (log10_A, gamma)."""
+    return {
+        f"{pulsar}_red_noise_{name}": values[..., p, i]
+        for p, pulsar in enumerate(pulsars)
+        for i, name in enumerate(("log10_A", "gamma"))
+    }
+
+
+def parameter_columns(problem: Problem, draws: Draws) -> dict[str, np.ndarray]:
+    """Every column but those that need the likelihood, each as chains × draws."""
+    model = problem.model
+    derived = model.derive(draws.hyper)
+    columns = {name: draws.hyper[..., i] for i, name in enumerate(model.names)}
+    columns["lambda"] = derived[..., 0]
+    if model.has_background:
+        columns["log10_A"] = derived[..., 1]
+    columns |= {"efac": np.asarray(draws.efac, float), "k": np.asarray(draws.counts, np.int64)}
+    return (
+        columns if draws.red_noise is None else columns | red_noise_columns(problem.pulsars, draws.red_noise)
+    )
+
+
+def diagnose(values: np.ndarray) -> Convergence | None:
+    """Rank-normalized R-hat, and bulk and tail ESS, of chains × draws. None for a constant."""
+    from arviz_stats.base import array_stats
+
+    if np.ptp(values) == 0:
+        return None
+    if len(values) == 1:  # one chain is compared with itself, as two
+        values = values[0, : values.shape[1] // 2 * 2].reshape(2, -1)
+    with np.errstate(all="ignore"):
+        rhat = float(array_stats.rhat(values))
+        bulk = float(array_stats.ess(values))
+        # A count's tail is often one value, which has no quantile to estimate.
+        discrete = np.issubdtype(values.dtype, np.integer)
+        tail = bulk if discrete else float(array_stats.ess(values, method="tail", prob=(0.05, 0.95)))
+    return Convergence(rhat, bulk, tail)
+
+
+def shortfall(name: str, found: Convergence | None, min_ess: int) -> str | None:
+    """Why this quantity has not converged, if it has not. A NaN never passes."""
+    if found is None:
+        return None
+    if not found.rhat < MAX_RHAT:
+        return f"R-hat of {name} is {found.rhat:.3f}, not below {MAX_RHAT}"
+    if not (found.ess >= min_ess and found.ess_tail >= min_ess):
+        return f"the effective sample size of {name} is {min(found.ess, found.ess_tail):.0f}, below {min_ess}"
+    return None
+
+
+def _summary(values: np.ndarray, found: Convergence | None) -> dict[str, float | None]:
+    q05, q50, q95 = np.quantile(values, [0.05, 0.5, 0.95]).tolist()
+    moments = (float(values.mean()), float(values.std(ddof=1))) if found else (q50, 0.0)
+    checks = [value if np.isfinite(value) else None for value in found or [np.nan] * 3]
+    names = ("mean", "sd", "q05", "q50", "q95", *Convergence._fields)
+    return dict(zip(names, (*moments, q05, q50, q95, *checks), strict=True))
+
+
+def build_posterior(
+    problem: Problem,
+    draws: Draws,
+    reasons: Sequence[str] = (),
+    diagnostics: Mapping[str, Any] | None = None,
+    p_k: Sequence[float] | None = None,
+) -> Posterior:
+    """`reasons` are the engine's own against convergence; `p_k` replaces the draws' frequencies."""
+    from ptarate.engines.cautions import cautions
+
+    chains, length = draws.counts.shape
+    columns = parameter_columns(problem, draws)
+    counts, catalogs = columns["k"].ravel(), draws.catalogs.reshape(chains * length, draws.catalogs.shape[2])
+    red_noise = None if draws.red_noise is None else np.concatenate(draws.red_noise)
+    log10_A = columns["log10_A"].ravel() if problem.model.has_background else np.full(len(counts), np.nan)
+    results = problem.fast.evaluate(Points(catalogs, counts, columns["efac"].ravel(), log10_A, red_noise))
+    columns["log_likelihood"], columns["snr"] = (values.reshape(chains, length) for values in results)
+
+    found = {name: diagnose(values) for name, values in columns.items()}
+    reasons = [
+        *reasons,
+        *filter(None, (shortfall(*item, problem.settings.min_ess) for item in found.items())),
+    ]
+    chain, draw = np.divmod(np.arange(len(counts)), length)
+    row, position = np.nonzero(np.arange(catalogs.shape[1]) < counts[:, None])
+    sources = catalogs[row, position]
+    frequencies = np.bincount(counts, minlength=problem.model.max_sources + 1) / len(counts)
+    return Posterior(
+        draws={"chain": chain, "draw": draw} | {name: values.ravel() for name, values in columns.items()},
+        sources={"chain": chain[row], "draw": draw[row]}
+        | {name: sources[name].copy() for name in SOURCE_FIELDS},
+        p_k=tuple(map(float, frequencies if p_k is None else p_k)),
+        parameters={name: _summary(values, found[name]) for name, values in columns.items()},
+        converged=not reasons,
+        reasons=tuple(reasons),
+        warnings=tuple(cautions(problem, columns)),
+        diagnostics=dict(diagnostics or {}),
+    )

@@ -1,0 +1,89 @@
+"""How kernels are compiled and cached.
+
+numba stamps a cached function with its own file alone, so it would keep serving code from a callee that has
+since changed. Here the cache folder is named after every compiled source and the processor. Each function then
+has one entry, which also makes first use by several jobs at once safe.
+"""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, Self, TypeVar, cast
+
+import numba
+from llvmlite import binding
+from numba.core import caching
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Sums may be reordered, which lets them vectorize. Infinities and NaNs keep their meaning.
+_OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}, "no_cfunc_wrapper": True}
+
+
+def _writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+@cache
+def cache_folder() -> Path | None:
+    """Under $NUMBA_CACHE_DIR or the user's cache, whichever is first writable."""
+    target = (numba.__version__, sys.version_info[:2], binding.get_host_cpu_features().flatten())
+    options = (binding.get_host_cpu_name(), os.environ.get("NUMBA_BOUNDSCHECK"))
+    digest = hashlib.sha256(repr((target, options)).encode())
+    package = Path(__file__).parent
+    for path in sorted([*package.rglob("*.py"), *package.rglob("*.csv")]):
+        source = path.read_bytes()
+        if b"ptarate.jit" in source or path.parent.name == "physics" or path.name == "catalog.py":
+            digest.update(source)
+    roots = (os.environ.get("NUMBA_CACHE_DIR"), os.environ.get("XDG_CACHE_HOME"), Path.home() / ".cache")
+    folders = (Path(root) / "ptarate" / "kernels" / digest.hexdigest()[:20] for root in roots if root)
+    return next(filter(_writable, folders), None)
+
+
+class Locator(caching._CacheLocator):
+    """Tells numba where this package's compiled code lives."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._module = function.__module__
+        self._py_file = function.__code__.co_filename
+
+    def get_cache_path(self) -> str:
+        return str(cache_folder())
+
+    def get_source_stamp(self) -> int:
+        return 0
+
+    def get_disambiguator(self) -> str:
+        return self._module
+
+    @classmethod
+    def from_function(cls, py_func: Callable[..., Any], py_file: str) -> Self:
+        return cls(py_func)
+
+
+def compiled(function: F) -> F:
+    """A cached function that Python and kernels can both call, always with the same argument types."""
+    config: Any = numba.config
+    dispatcher = numba.njit(function, **_OPTIONS)  # type: ignore[call-overload]
+    if cache_folder() is not None and not config.DISABLE_JIT:
+        previous, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, "ptarate.jit.Locator"
+        try:
+            dispatcher.enable_caching()
+        finally:
+            config.CACHE_LOCATOR_CLASSES = previous
+    return cast(F, dispatcher)
+
+
+def kernel(function: F) -> F:
+    """A function that only compiled code calls. It counts no references, so it cannot allocate."""
+    dispatcher = numba.njit(function, _nrt=False, no_cpython_wrapper=True, **_OPTIONS)  # type: ignore[call-overload]
+    return cast(F, dispatcher)

@@ -1,0 +1,65 @@
+"""Lets compiled code call a population's methods, whether they are compiled or not."""
+
+import ctypes
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from numba.core.errors import NumbaError
+from numba.extending import is_jitted
+
+from ptarate.errors import InputError
+from ptarate.intrinsics import address_of
+from ptarate.populations.interface import Population
+from ptarate.populations.kernels import DERIVE, LOG_DENSITY, SIGNATURES
+
+
+class Bridge:
+    def __init__(self, population: Population) -> None:
+        self._population = population
+        self._rng: np.random.Generator | None = None
+        self._failure: BaseException | None = None
+        self._function = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)(self._answer)
+        self.constants = np.array(population.constants(), dtype=float).ravel()
+        self.exchange = np.zeros(3 + len(population.priors))
+        self.callback = int(ctypes.cast(self._function, ctypes.c_void_p).value or 0)
+        derive, log_density, sample = map(self._address, SIGNATURES)
+        self.methods = (derive, log_density, sample)
+
+    def _address(self, name: str) -> int:
+        method = getattr(self._population, name)
+        if not is_jitted(method):
+            return 0
+        try:
+            return address_of(method, SIGNATURES[name])
+        except (NumbaError, TypeError) as error:
+            owner = type(self._population).__name__
+            raise InputError(f"population.model: numba cannot compile {owner}.{name}: {error}") from error
+
+    def _answer(self, method: int) -> int:
+        population, exchange = self._population, self.exchange
+        hyper = exchange[3:].copy()
+        try:
+            if method == LOG_DENSITY:
+                mass, distance, ratio = exchange[:3].tolist()
+                exchange[0] = population.log_density(mass, distance, ratio, hyper, self.constants)
+            elif method == DERIVE:
+                exchange[0], exchange[1], exchange[2] = population.derive(hyper, self.constants)
+            else:
+                assert self._rng is not None
+                exchange[0], exchange[1], exchange[2] = population.sample(self._rng, hyper, self.constants)
+        except BaseException as error:  # It cannot cross compiled code, so `calling` raises it afterwards.
+            self._failure = error
+            return 0
+        return 1
+
+    @contextmanager
+    def calling(self, rng: np.random.Generator | None = None) -> Iterator[None]:
+        """Wrap each call of compiled code that may reach the population, with the generator that it is given."""
+        self._rng, self._failure = rng, None
+        try:
+            yield
+        except RuntimeError:
+            if self._failure is None:
+                raise
+            raise self._failure from None

@@ -1,0 +1,214 @@
+"""The whole prior of a campaign: a population, its hyperprior and cuts, the count prior and the noise priors."""
+
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ptarate.catalog import SOURCE
+from ptarate.config.schema import Campaign
+from ptarate.config.values import Bounds
+from ptarate.errors import InputError
+from ptarate.populations import kernels
+from ptarate.populations.bridge import Bridge
+from ptarate.populations.registry import population_class
+from ptarate.populations.shapes import gauss_legendre
+
+_LABELS = {
+    "lambda": r"$\lambda$",
+    "log10_A": r"$\log_{10}A$",
+    "efac": "EFAC",
+    "k": "$k$",
+    "log_likelihood": r"$\ln L$",
+    "snr": "catalog SNR",
+}
+_BATCH = 256
+
+
+class Model:
+    """Methods that take `hyper` take one vector, or rows of them."""
+
+    def __init__(self, campaign: Campaign) -> None:
+        """`campaign` is resolved, as `Analysis.campaign` is."""
+        settings = campaign.population
+        assert settings.domain.t0_mjd is not None and campaign.noise.efac is not None
+        self.campaign = campaign
+        self.domain = settings.domain
+        self.t0_mjd = settings.domain.t0_mjd
+        self.population = population_class(settings.model)(settings.domain)
+        self.names = tuple(self.population.priors)
+        self.bounds = np.array([settings.priors[name] for name in self.names], dtype=float)
+        self.free = self.bounds[:, 0] < self.bounds[:, 1]
+        self.has_background = bool(self.population.background)
+        self.max_sources, self.count = settings.max_sources, settings.count
+        self.efac = campaign.noise.efac
+        self.labels = {**_LABELS, **self.population.labels}
+        self.lambda_limits: Bounds = settings.limits.get("lambda") or (0.0, np.inf)
+        self.log10_A_limits: Bounds = settings.limits.get("log10_A") or (-np.inf, np.inf)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self.campaign,)  # addresses do not outlive the process
+
+    @cached_property
+    def bridge(self) -> Bridge:
+        return Bridge(self.population)
+
+    @cached_property
+    def prior(self) -> kernels.Prior:
+        """For compiled code, which is to be called inside `bridge.calling`."""
+        bridge, red = self.bridge, self.campaign.noise.red_noise
+        return kernels.Prior(
+            methods=bridge.methods,
+            callback=bridge.callback,
+            exchange=bridge.exchange,
+            constants=bridge.constants,
+            low=self.bounds[:, 0].copy(),
+            high=self.bounds[:, 1].copy(),
+            free=np.flatnonzero(self.free),
+            lambda_limits=self.lambda_limits,
+            log10_A_limits=self.log10_A_limits,
+            t0_mjd=self.t0_mjd,
+            chirp_mass=self.domain.chirp_mass,
+            distance_mpc=self.domain.distance_mpc,
+            mass_ratio=self.domain.mass_ratio,
+            efac=self.efac,
+            red_log10_A=red.log10_A,
+            red_gamma=red.gamma,
+            max_sources=self.max_sources,
+            fixed_count=kernels.FREE if self.count == "free" else self.count,
+            background=self.has_background,
+        )
+
+    def _rows(self, hyper: ArrayLike) -> np.ndarray:
+        return np.array(hyper, dtype=float, order="C").reshape(-1, len(self.names))
+
+    def derive(self, hyper: ArrayLike) -> np.ndarray:
+        """λ, log10 A and ln N along the last axis."""
+        rows = self._rows(hyper)
+        derived = np.empty((len(rows), 3))
+        with self.bridge.calling():
+            kernels.derive_rows(self.prior, rows, derived)
+        return derived.reshape(*np.shape(hyper)[:-1], 3)
+
+    @cached_property
+    def varying_derived(self) -> tuple[str, ...]:
+        """Those of `lambda` and `log10_A` that the free hyperparameters change."""
+        derived = self.derive(np.random.default_rng(0).uniform(*self.bounds.T, size=(16, len(self.names))))
+        spreads = np.ptp(derived[:, :2], axis=0)
+        return tuple(name for name, spread in zip(("lambda", "log10_A"), spreads, strict=True) if spread > 0)
+
+    def _passes_limits(self, derived: np.ndarray) -> np.ndarray:
+        rate, log10_A = derived[..., 0], derived[..., 1]
+        passes = (self.lambda_limits[0] <= rate) & (rate <= self.lambda_limits[1])
+        if self.has_background:
+            passes &= (self.log10_A_limits[0] <= log10_A) & (log10_A <= self.log10_A_limits[1])
+        return passes
+
+    def log_hyperprior(self, hyper: ArrayLike) -> np.ndarray:
+        """0 inside the box and the cuts, and −∞ outside."""
+        rows = self._rows(hyper)
+        inside = np.all((self.bounds[:, 0] <= rows) & (rows <= self.bounds[:, 1]), axis=1)
+        inside[inside] = self._passes_limits(self.derive(rows[inside]))
+        return np.where(inside, 0.0, -np.inf).reshape(np.shape(hyper)[:-1])[()]
+
+    def log_count_prior(self, rate: ArrayLike) -> np.ndarray:
+        """ln p(k | λ, max_sources) for k = 0 … max_sources, along a new last axis."""
+        ratios = np.asarray(rate, dtype=float)[..., None] / np.arange(1, self.max_sources + 1)
+        terms = np.concatenate([np.ones((*np.shape(rate), 1)), np.cumprod(ratios, axis=-1)], axis=-1)
+        with np.errstate(divide="ignore"):
+            return np.log(terms / terms.sum(axis=-1, keepdims=True))
+
+    def draw_hyper(
+        self, rng: np.random.Generator, count: int | None = None, size: int | None = None
+    ) -> np.ndarray:
+        """From the hyperprior π(Λ), or given a count n from π(Λ) p(k = n | λ(Λ)), by rejection."""
+        wanted = 1 if size is None else size
+        kept: list[np.ndarray] = []
+        tried = found = 0
+        while found < wanted:
+            if tried > 2e6 and not found:
+                condition = "" if count is None else f" and gives k = {count} with any fair chance"
+                raise InputError(
+                    f"No point of population.priors passes population.limits{condition} in {tried} draws. "
+                    "Narrow the priors to the region that you mean, or widen the limits."
+                )
+            hyper = rng.uniform(*self.bounds.T, size=(_BATCH if size else 16, len(self.names)))
+            derived = self.derive(hyper)
+            accept = self._passes_limits(derived)
+            if count is not None:
+                chance = np.exp(self.log_count_prior(derived[:, 0])[:, count])
+                accept &= rng.random(len(hyper)) * self._count_ceiling[count] < chance
+            kept.append(hyper[accept])
+            tried, found = tried + len(hyper), found + int(accept.sum())
+        draws = np.concatenate(kept)[:wanted]
+        return draws[0] if size is None else draws
+
+    @cached_property
+    def _count_ceiling(self) -> np.ndarray:
+        """A bound on each p(k | λ) over the prior. Without one, rare counts would take for ever to draw."""
+        hyper = np.random.default_rng(0).uniform(*self.bounds.T, size=(4096, len(self.names)))
+        corners = np.array(list(product(*self.bounds))) if len(self.names) <= 10 else hyper[:0]
+        derived = self.derive(np.concatenate([hyper, corners]))
+        rates = derived[self._passes_limits(derived), 0]
+        if len(rates) < 500:
+            return np.ones(self.max_sources + 1)
+        # A wide margin on the largest λ seen; p(k | λ) ≤ λ^k / k! rises with λ.
+        ratios = 10 * rates.max() / np.arange(1, self.max_sources + 1)
+        return np.minimum(np.cumprod([1.0, *ratios]), 1)
+
+    def draw_sources(self, rng: np.random.Generator, hyper: ArrayLike, n: int) -> np.ndarray:
+        """n sources for each vector of hyperparameters."""
+        rows = self._rows(hyper)
+        sources = np.zeros((len(rows), n), SOURCE)
+        with self.bridge.calling(rng):
+            kernels.sample_rows(self.prior, rng, rows, sources)
+        return sources.reshape(*np.shape(hyper)[:-1], n)
+
+    def log_source_density(self, sources: np.ndarray, hyper: ArrayLike) -> np.ndarray:
+        """ln p per dex, per Mpc and (unless fixed) per unit mass ratio. Rows of `hyper` go with rows of sources."""
+        rows = self._rows(hyper)
+        result = np.empty(sources.shape)
+        if sources.size:
+            table = np.array(sources, dtype=SOURCE, order="C").reshape(len(rows), -1)
+            with self.bridge.calling():
+                kernels.log_density_rows(self.prior, table, rows, result.reshape(table.shape))
+        return result
+
+    def quadrature(self, name: str, nodes: int) -> tuple[np.ndarray, np.ndarray]:
+        """Nodes over one range of the domain, and weights in the measure of `log_source_density`."""
+        low, high = getattr(self.domain, name)
+        if low == high:
+            return np.array([low]), np.ones(1)
+        dex, weights = gauss_legendre((np.log10(low), np.log10(high)), nodes)
+        return 10**dex, weights if name == "chirp_mass" else weights * np.log(10) * 10**dex
+
+    def density_grid(
+        self, hyper: ArrayLike, masses: np.ndarray, distances: np.ndarray, ratios: np.ndarray
+    ) -> np.ndarray:
+        """The source density for one vector of hyperparameters, as masses × distances × ratios."""
+        grid = np.zeros((len(masses), len(distances), len(ratios)), SOURCE)
+        for name, values in zip(
+            ("chirp_mass", "distance_mpc", "mass_ratio"), np.ix_(masses, distances, ratios), strict=True
+        ):
+            low, high = getattr(self.domain, name)
+            edge = np.clip(values, low, high)  # a grid's ends may round to just outside
+            grid[name] = np.where(np.isclose(values, edge, rtol=1e-12, atol=0), edge, values)
+        return np.exp(self.log_source_density(grid, hyper))
+
+    def marginals(
+        self, hyper: ArrayLike, log10_mass: np.ndarray, distance_mpc: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The density per dex of chirp mass, and the density per Mpc, for one vector of hyperparameters."""
+        masses, by_mass = self._marginal_rules["chirp_mass"]
+        distances, by_distance = self._marginal_rules["distance_mpc"]
+        ratios, by_ratio = self._marginal_rules["mass_ratio"]
+        in_mass = self.density_grid(hyper, 10 ** np.asarray(log10_mass), distances, ratios) @ by_ratio
+        in_distance = self.density_grid(hyper, masses, np.asarray(distance_mpc), ratios) @ by_ratio
+        return in_mass @ by_distance, by_mass @ in_distance
+
+    @cached_property
+    def _marginal_rules(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        sizes = {"chirp_mass": 24, "distance_mpc": 12, "mass_ratio": 5}
+        return {name: self.quadrature(name, nodes) for name, nodes in sizes.items()}

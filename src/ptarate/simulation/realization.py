@@ -1,0 +1,64 @@
+"""One simulated data set. Each ingredient has its own stream, so adding a merger changes nothing else."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ptarate.config.schema import Campaign
+from ptarate.data.array import Array, Pulsar
+from ptarate.data.noise import PulsarNoise, RedNoise
+from ptarate.physics.background import fourier_basis, mode_variances
+from ptarate.physics.memory import burst_residuals
+from ptarate.simulation import background
+from ptarate.simulation.truth import Truth
+from ptarate.streams import Stage, stream
+
+
+@dataclass(frozen=True, eq=False)
+class Realization:
+    residuals_s: tuple[np.ndarray, ...]
+    truth: Truth
+
+
+def draw_noise(
+    pulsar: Pulsar,
+    noise: PulsarNoise,
+    red: RedNoise | None,
+    efac: float,
+    span_s: float,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    residuals = noise.delay_s + efac * np.sqrt(noise.variance_s2) * rng.standard_normal(len(pulsar.toas_s))
+    jitter = np.append(noise.ecorr_s * rng.standard_normal(len(noise.ecorr_s)), 0.0)  # epoch -1 has none
+    residuals += jitter[noise.epoch] + noise.basis_s @ rng.standard_normal(noise.basis_s.shape[1])
+    if red is not None:
+        scales = np.sqrt(mode_variances(red.modes, span_s, red.log10_A, red.gamma))
+        residuals += fourier_basis(pulsar.toas_s, red.modes, span_s) @ (
+            scales * rng.standard_normal(len(scales))
+        )
+    return residuals
+
+
+def simulate(
+    campaign: Campaign, array: Array, noise: Sequence[PulsarNoise], truth: Truth, realization: int
+) -> Realization:
+    """Noise, background and bursts, before any timing-model fit: the likelihood marginalizes that."""
+    rng, span_s = stream(campaign.seed, Stage.NOISE, realization), array.span_s
+    residuals = []
+    for pulsar, terms in zip(array.pulsars, noise, strict=True):
+        red = terms.red
+        if pulsar.name in truth.red_noise:
+            red = RedNoise(
+                *truth.red_noise[pulsar.name], red.modes if red else campaign.noise.red_noise.modes
+            )
+        bursts = burst_residuals(pulsar.toas_s, pulsar.position, truth.catalog)
+        residuals.append(draw_noise(pulsar, terms, red, truth.efac, span_s, rng) + bursts)
+    if "log10_A" in truth.derived:
+        rng, log10_A = stream(campaign.seed, Stage.BACKGROUND, realization), truth.derived["log10_A"]
+        if campaign.background.injected == "modes":
+            common = background.on_modes(array, log10_A, campaign.background.modes, rng)
+        else:
+            common = background.stationary(array, log10_A, rng)
+        residuals = [own + shared for own, shared in zip(residuals, common, strict=True)]
+    return Realization(tuple(residuals), truth)
