@@ -1,0 +1,74 @@
+"""The compiled reversible-jump sampler."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ptarate.engines.draws import build_posterior, diagnose, parameter_columns, shortfall
+from ptarate.engines.interface import Checkpoint, Part, Problem
+from ptarate.engines.native.convert import to_draws
+from ptarate.engines.native.moves import Move
+from ptarate.engines.native.plan import Plan
+from ptarate.engines.native.walker import Walker
+from ptarate.likelihood.layout import RED
+from ptarate.posterior import Posterior
+
+
+def _run(problem: Problem, plan: Plan, walkers: Sequence[Walker], stage: int, checkpoint: Checkpoint) -> None:
+    for walker in walkers:
+        for _ in walker.run(problem, plan, stage):
+            if checkpoint.due():
+                checkpoint.save([each.to_part() for each in walkers])
+
+
+def run_task(problem: Problem, task: int, checkpoint: Checkpoint) -> Part:
+    """One chain from the prior, through its warm-up and its first block."""
+    saved = checkpoint.load()
+    walker = Walker.start(problem, task) if saved is None else Walker.from_part(saved[0])
+    _run(problem, Plan(problem), [walker], 0, checkpoint)
+    return walker.to_part()
+
+
+def _promising(problem: Problem, walkers: Sequence[Walker]) -> bool:
+    """A check that stops at the first shortfall, and needs no dense solve."""
+    draws = to_draws([walker.draws for walker in walkers])
+    columns = {"log_likelihood": np.array([walker.draws.head["log_likelihood"] for walker in walkers])}
+    columns |= parameter_columns(problem, draws) if problem.fast.kind == RED else {"k": draws.counts}
+    if not np.isfinite(columns["log_likelihood"]).all():
+        raise FloatingPointError("the log-likelihood is not finite")
+    return not any(
+        shortfall(name, diagnose(values), problem.settings.min_ess) for name, values in columns.items()
+    )
+
+
+def _diagnostics(plan: Plan, walkers: Sequence[Walker]) -> dict[str, Any]:
+    tried, accepted = np.sum([walker.tally for walker in walkers], axis=0).T
+    return {
+        "stages": walkers[0].stage,
+        "moves_per_chain": plan.cost(walkers[0].stage),
+        "temperatures": len(walkers[0].ladder.head),
+        "acceptance": {
+            move.name.lower(): float(accepted[move] / tried[move]) for move in Move if tried[move]
+        },
+    }
+
+
+def combine(problem: Problem, parts: Sequence[Part], checkpoint: Checkpoint) -> Posterior:
+    """Extend the chains, stage by stage, until they agree or the budget ends."""
+    plan, saved = Plan(problem), checkpoint.load()
+    walkers = [Walker.from_part(part) for part in saved or parts]
+    stage = min(walker.stage for walker in walkers) if saved else 0
+    while True:
+        _run(problem, plan, walkers, stage, checkpoint)
+        stage += 1
+        last = plan.cost(stage + 1) > plan.budget
+        if last or _promising(problem, walkers):
+            draws = to_draws([walker.draws for walker in walkers])
+            posterior = build_posterior(problem, draws, diagnostics=_diagnostics(plan, walkers))
+            if posterior.converged:
+                return posterior
+            if last:
+                spent = f"the budget of {plan.budget} moves a chain is spent; raise sampler.native.max_moves"
+                return replace(posterior, reasons=(*posterior.reasons, spent))

@@ -1,0 +1,60 @@
+"""The moves. Each keeps the tempered posterior, and returns whether it was accepted."""
+
+from enum import IntEnum
+
+from ptarate.engines.native.moves.amplitude import amplitude
+from ptarate.engines.native.moves.birth import birth
+from ptarate.engines.native.moves.efac import efac
+from ptarate.engines.native.moves.fitted_birth import fitted_birth
+from ptarate.engines.native.moves.fitted_step import fitted_step
+from ptarate.engines.native.moves.hyper import hyper
+from ptarate.engines.native.moves.plain_step import plain_step
+from ptarate.engines.native.moves.red_sweep import red_sweep
+from ptarate.engines.native.moves.renew import renew
+from ptarate.engines.native.moves.replace import replace
+from ptarate.engines.native.moves.reshape import reshape
+from ptarate.engines.native.moves.split import split
+from ptarate.engines.native.state import Chain
+from ptarate.jit import kernel
+
+
+class Move(IntEnum):
+    FITTED_STEP = 0
+    PLAIN_STEP = 1
+    BIRTH = 2
+    FITTED_BIRTH = 3
+    SPLIT = 4
+    REPLACE = 5
+    RESHAPE = 6
+    HYPER = 7
+    RENEW = 8
+    AMPLITUDE = 9
+    EFAC = 10
+    RED_SWEEP = 11
+
+
+@kernel
+def make_move(chain: Chain, move: int) -> bool:
+    if move == Move.FITTED_STEP:
+        return fitted_step(chain)
+    if move == Move.PLAIN_STEP:
+        return plain_step(chain)
+    if move == Move.BIRTH:
+        return birth(chain)
+    if move == Move.FITTED_BIRTH:
+        return fitted_birth(chain)
+    if move == Move.SPLIT:
+        return split(chain)
+    if move == Move.REPLACE:
+        return replace(chain)
+    if move == Move.RESHAPE:
+        return reshape(chain)
+    if move == Move.HYPER:
+        return hyper(chain)
+    if move == Move.RENEW:
+        return renew(chain)
+    if move == Move.AMPLITUDE:
+        return amplitude(chain)
+    if move == Move.EFAC:
+        return efac(chain)
+    return red_sweep(chain)

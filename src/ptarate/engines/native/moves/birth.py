@@ -1,0 +1,22 @@
+"""Birth of a source from the population, or the death of one."""
+
+from ptarate.engines.native import places, trial
+from ptarate.engines.native.state import Chain
+from ptarate.jit import kernel
+
+
+@kernel
+def birth(chain: Chain) -> bool:
+    """The source's prior cancels its proposal, and the 1/k! is in p(k)."""
+    count = trial.begin(chain)
+    if chain.rng.random() < 0.5:
+        if count == chain.prior.max_sources:
+            return False
+        places.draw_place(chain, chain.trial[count])
+        trial.draw_binary(chain, chain.trial[count], chain.hyper)
+        trial.place(chain, count + 1, count)
+        return trial.decide(chain, count + 1, 0.0)
+    if count == 0:
+        return False
+    trial.choose_last(chain, count)
+    return trial.decide(chain, count - 1, 0.0)

@@ -1,0 +1,55 @@
+"""Birth at a random epoch and position with fitted amplitudes, or the matching death."""
+
+import numpy as np
+
+from ptarate.engines.native import amplitudes, places, trial
+from ptarate.engines.native.state import Chain
+from ptarate.jit import kernel
+
+
+@kernel
+def _log_binary_proposal(chain: Chain, burst: np.record) -> float:
+    """Distance and mass ratio are proposed log-uniformly."""
+    (near, far), (equal, unequal) = chain.prior.distance_mpc, chain.prior.mass_ratio
+    ratio_width = burst.mass_ratio * np.log(unequal / equal) if equal < unequal else 1.0
+    return -np.log(burst.distance_mpc * np.log(far / near) * ratio_width)
+
+
+@kernel
+def add_fitted(chain: Chain, count: int, log_place_density: float) -> bool:
+    """Try the trial's first `count` bursts with the next one, whose epoch and position are set."""
+    (near, far), (equal, unequal), burst = (
+        chain.prior.distance_mpc,
+        chain.prior.mass_ratio,
+        chain.trial[count],
+    )
+    trial.set_binary(burst, trial.log_uniform(chain, near, far), trial.log_uniform(chain, equal, unequal))
+    partners = amplitudes.choose_partners(chain, count)
+    log_ratio = (
+        amplitudes.release(chain, partners, count) - log_place_density - _log_binary_proposal(chain, burst)
+    )
+    trial.place(chain, count + 1, count)
+    return trial.decide(chain, count + 1, log_ratio + amplitudes.refit(chain, partners, count + 1))
+
+
+@kernel
+def remove_fitted(chain: Chain, count: int, log_place_density: float) -> bool:
+    """Try the trial without its last burst: the reverse of `add_fitted`."""
+    partners = amplitudes.choose_partners(chain, count - 1)
+    log_ratio = log_place_density + _log_binary_proposal(chain, chain.trial[count - 1])
+    log_ratio += amplitudes.release(chain, partners, count)
+    return trial.decide(chain, count - 1, log_ratio + amplitudes.refit(chain, partners, count - 1))
+
+
+@kernel
+def fitted_birth(chain: Chain) -> bool:
+    count = trial.begin(chain)
+    if chain.rng.random() < 0.5:
+        if count == chain.prior.max_sources:
+            return False
+        places.draw_place(chain, chain.trial[count])
+        return add_fitted(chain, count, 0.0)
+    if count == 0:
+        return False
+    trial.choose_last(chain, count)
+    return remove_fitted(chain, count, 0.0)

@@ -1,0 +1,41 @@
+"""Step one burst's epoch, sky position or both, and draw its amplitudes to fit."""
+
+import numpy as np
+
+from ptarate.engines.native import amplitudes, places, trial
+from ptarate.engines.native.state import Chain
+from ptarate.jit import kernel
+
+
+@kernel
+def _width(chain: Chain, burst: np.record) -> float:
+    return 1 / np.sqrt(4 + trial.snr_squared(chain, burst))
+
+
+@kernel
+def fitted_step(chain: Chain) -> bool:
+    """Most steps follow the burst's own 1/SNR. The rest are long whatever its loudness, and find other modes."""
+    count = trial.begin(chain)
+    if count == 0:
+        return False
+    trial.choose_last(chain, count)
+    burst, partners = chain.trial[count - 1], amplitudes.choose_partners(chain, count - 1)
+    log_ratio = amplitudes.release(chain, partners, count)
+    local, which = chain.rng.random() < 0.8, chain.rng.random()
+    factor = trial.log_uniform(chain, 0.5, 8.0) if local else trial.log_uniform(chain, 0.03, 4.0)
+    scale, start = factor * _width(chain, burst) if local else factor, burst.t0_mjd
+    in_epoch, in_sky = which < 0.6, which > 0.3
+    if in_epoch and not places.step_epoch(chain, burst, scale):
+        return False
+    gap = places.step_sky(chain, burst, scale) if in_sky else 0.0
+    trial.place(chain, count, count - 1)
+    log_ratio += amplitudes.refit(chain, partners, count)
+    if local:
+        back, days = factor * _width(chain, burst), burst.t0_mjd - start
+        if in_epoch:
+            log_ratio += places.log_epoch_density(chain, days, back) - places.log_epoch_density(
+                chain, days, scale
+            )
+        if in_sky:
+            log_ratio += places.log_sky_density(gap, back) - places.log_sky_density(gap, scale)
+    return trial.decide(chain, count, log_ratio)

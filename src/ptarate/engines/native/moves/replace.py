@@ -1,0 +1,17 @@
+"""Redraw one source from the population."""
+
+from ptarate.engines.native import places, trial
+from ptarate.engines.native.state import Chain
+from ptarate.jit import kernel
+
+
+@kernel
+def replace(chain: Chain) -> bool:
+    count = trial.begin(chain)
+    if count == 0:
+        return False
+    j = trial.pick(chain, count)
+    places.draw_place(chain, chain.trial[j])
+    trial.draw_binary(chain, chain.trial[j], chain.hyper)
+    trial.place(chain, count, j)
+    return trial.decide(chain, count, 0.0)

@@ -1,0 +1,35 @@
+"""Change one source's distance and mass ratio at constant strain, which the data cannot see."""
+
+import numpy as np
+
+from ptarate.engines.native import trial
+from ptarate.engines.native.state import Chain
+from ptarate.jit import kernel
+
+
+@kernel
+def _step(chain: Chain, value: float, bounds: tuple[float, float], share: float) -> float:
+    """Uniform in the logarithm over this share of the range, whose ends are joined."""
+    low, high = bounds
+    if low == high:
+        return value
+    width = np.log(high / low)
+    position = np.log(value / low) / width + share * (chain.rng.random() - 0.5)
+    return low * np.exp(width * (position - np.floor(position)))
+
+
+@kernel
+def reshape(chain: Chain) -> bool:
+    count = trial.begin(chain)
+    if count == 0:
+        return False
+    burst, prior = chain.trial[trial.pick(chain, count)], chain.prior
+    share = 1.0 if chain.rng.random() < 0.6 else trial.log_uniform(chain, 0.02, 1.0)
+    before = burst.log_density + np.log(burst.distance_mpc * burst.mass_ratio)
+    distance_mpc = _step(chain, burst.distance_mpc, prior.distance_mpc, share)
+    trial.set_binary(burst, distance_mpc, _step(chain, burst.mass_ratio, prior.mass_ratio, share))
+    trial.follow_amplitudes(chain, burst)
+    if not trial.accepts(chain, burst.log_density + np.log(burst.distance_mpc * burst.mass_ratio) - before):
+        return False
+    trial.keep(chain, count, chain.head[0].log_likelihood)
+    return True

@@ -1,0 +1,127 @@
+"""The steps that catalog moves share: copy the catalog, change the copy, and accept it or not.
+
+A source's prior density is per dex of chirp mass and per radian of ψ. Moves that draw the amplitudes
+a = h (cos 2ψ, sin 2ψ) use `log_amplitude_prior` instead.
+"""
+
+import numpy as np
+
+from ptarate.engines.native.state import Chain, copy_bursts
+from ptarate.jit import kernel
+from ptarate.likelihood import bursts
+from ptarate.likelihood.layout import STRAIN_UNIT
+from ptarate.physics.memory import strain_per_mass
+from ptarate.populations import kernels as population
+
+
+@kernel
+def pick(chain: Chain, n: int) -> int:
+    return min(int(chain.rng.random() * n), n - 1)
+
+
+@kernel
+def log_uniform(chain: Chain, low: float, high: float) -> float:
+    return low * np.exp(chain.rng.random() * np.log(high / low))
+
+
+@kernel
+def accepts(chain: Chain, log_ratio: float) -> bool:
+    """The Metropolis-Hastings rule. A NaN is refused."""
+    return log_ratio >= 0 or chain.rng.standard_exponential() > -log_ratio
+
+
+@kernel
+def begin(chain: Chain) -> int:
+    """Copy the catalog to the trial, and return its size."""
+    count = chain.head[0].count
+    copy_bursts(chain.trial, chain.bursts, count)
+    return count
+
+
+@kernel
+def choose_last(chain: Chain, count: int) -> None:
+    """Bring one of the first `count` trial bursts, at random, to the last of those places."""
+    trial, j = chain.trial, pick(chain, count)
+    spare = len(trial) - 1
+    trial[spare] = trial[j]
+    trial[j] = trial[count - 1]
+    trial[count - 1] = trial[spare]
+
+
+@kernel
+def place(chain: Chain, count: int, j: int) -> None:
+    """Work out the products of trial burst j, in a slot that leaves the present catalog's intact."""
+    used = 0
+    for i in range(chain.head[0].count):
+        used |= 1 << chain.bursts[i].slot
+    for i in range(count):
+        used |= 0 if i == j else 1 << chain.trial[i].slot
+    slot = np.int64(0)
+    while used >> slot & 1:
+        slot += 1
+    chain.trial[j].slot = slot
+    bursts.place(chain.like, chain.trial, count, j)
+
+
+@kernel
+def keep(chain: Chain, count: int, log_likelihood: float) -> None:
+    copy_bursts(chain.bursts, chain.trial, count)
+    chain.head[0].count, chain.head[0].log_likelihood = count, log_likelihood
+
+
+@kernel
+def decide(chain: Chain, count: int, log_ratio: float) -> bool:
+    """Accept or refuse the first `count` trial bursts. `log_ratio` holds all but the likelihood and p(k)."""
+    head, most = chain.head[0], chain.prior.max_sources
+    if count != head.count:
+        log_ratio += population.log_count_prior(count, head.rate, most)
+        log_ratio -= population.log_count_prior(head.count, head.rate, most)
+    log_likelihood = bursts.log_likelihood(chain.like, chain.trial, count)
+    if not accepts(chain, log_ratio + head.beta * (log_likelihood - head.log_likelihood)):
+        return False
+    keep(chain, count, log_likelihood)
+    return True
+
+
+@kernel
+def snr_squared(chain: Chain, burst: np.record) -> float:
+    """Of a placed burst alone, at the chain's temperature."""
+    head = chain.head[0]
+    return max(bursts.overlap(chain.like.cache.gram, burst, burst), 0.0) * head.beta / head.efac**2
+
+
+@kernel
+def set_binary(burst: np.record, distance_mpc: float, mass_ratio: float) -> None:
+    burst.distance_mpc, burst.mass_ratio = distance_mpc, mass_ratio
+    burst.strain_per_mass = strain_per_mass(distance_mpc, mass_ratio) / STRAIN_UNIT
+
+
+@kernel
+def weigh(chain: Chain, burst: np.record, hyper: np.ndarray) -> None:
+    burst.log_density = population.log_density(
+        chain.prior, burst.chirp_mass, burst.distance_mpc, burst.mass_ratio, hyper
+    )
+
+
+@kernel
+def follow_amplitudes(chain: Chain, burst: np.record) -> None:
+    """Give a burst the chirp mass that its amplitudes need."""
+    burst.chirp_mass = np.sqrt(burst.plus**2 + burst.cross**2) / burst.strain_per_mass
+    weigh(chain, burst, chain.hyper)
+
+
+@kernel
+def log_amplitude_prior(chain: Chain, burst: np.record) -> float:
+    """ln of the density in (a, D_L, q), which is p(ln Mc, D_L, q) / (2π h²)."""
+    jacobian = 2 * np.pi * np.log(10.0) * (burst.plus**2 + burst.cross**2)
+    return burst.log_density - chain.head[0].log_norm - np.log(jacobian)
+
+
+@kernel
+def draw_binary(chain: Chain, burst: np.record, hyper: np.ndarray) -> None:
+    """Mass, distance, mass ratio and polarization from the population."""
+    mass, distance_mpc, mass_ratio = population.sample(chain.prior, chain.rng, hyper)
+    set_binary(burst, distance_mpc, mass_ratio)
+    strain, angle = mass * burst.strain_per_mass, 2 * np.pi * chain.rng.random()
+    burst.chirp_mass, burst.plus, burst.cross = mass, strain * np.cos(angle), strain * np.sin(angle)
+    weigh(chain, burst, hyper)

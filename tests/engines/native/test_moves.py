@@ -1,0 +1,67 @@
+from functools import cache
+
+import numpy as np
+import pytest
+
+from ptarate.engines.native import convert, mix
+from ptarate.engines.native.loop import Schedule, advance
+from ptarate.engines.native.moves import Move
+from support import harness, importance, problems
+
+ROWS = 12_000
+TOY = [move for move in Move if move not in (Move.AMPLITUDE, Move.RED_SWEEP)]
+CASES = [("toy", move) for move in TOY] + [("middleton", move) for move in (*TOY, Move.AMPLITUDE)]
+NAMES = [f"{model}-{move.name.lower()}" for model, move in CASES]
+
+
+@cache
+def exact(model, beta):
+    problem, rng = problems.problem(importance.weak_bursts(model)), np.random.default_rng(1)
+    return problem, harness.draw_posterior(problem, rng, ROWS) if beta else importance.draw_prior(problem.model, rng, ROWS)
+
+
+def run(problem, states, move, beta, steps=25):
+    """A ladder whose temperatures are all the same is a set of independent chains."""
+    rng, rows = np.random.default_rng(2), len(states.head)
+    schedule = Schedule(np.full((1, rows), float(beta)), 1, steps, mix.deck({move: 1}), np.arange(rows), np.zeros((len(Move), 2), np.int64))
+    with problem.model.bridge.calling(rng):
+        advance(convert.new_chain(problem, rng), states, schedule, convert.empty_states(problem, 1, earth=False))
+    return importance.Sample(*(values[0] for values in convert.to_draws([states])[:4]))
+
+
+def applier(problem, move, beta):
+    return lambda sample: run(problem, convert.to_states(problem, *sample), move, beta)
+
+
+@pytest.mark.parametrize("beta", [0, 1], ids=["prior", "posterior"])
+@pytest.mark.parametrize(("model", "move"), CASES, ids=NAMES)
+def test_move_keeps_the_distribution(model, move, beta):
+    problem, sample = exact(model, beta)
+    harness.assert_keeps(problem, sample, applier(problem, move, beta))
+
+
+@pytest.mark.parametrize(("model", "move"), CASES, ids=NAMES)
+def test_the_running_likelihood_stays_the_true_one(model, move):
+    problem, sample = exact(model, 1)
+    states = convert.to_states(problem, *sample.take(slice(300)))
+    after = run(problem, states, move, 1)
+    np.testing.assert_allclose(states.head["log_likelihood"], importance.log_likelihood(problem, after), atol=1e-7, rtol=0)
+
+
+@pytest.mark.parametrize("move", [Move.FITTED_STEP, Move.FITTED_BIRTH, Move.BIRTH])
+def test_the_harness_sees_a_likelihood_at_the_wrong_power(move):
+    problem, sample = exact("toy", 1)
+    with pytest.raises(AssertionError, match="does not keep"):
+        harness.assert_keeps(problem, sample, applier(problem, move, 0.75))
+
+
+def test_the_harness_sees_a_rate_that_is_a_fifth_too_high():
+    problem, sample = exact("toy", 0)
+
+    def faulty(sample):
+        states = convert.to_states(problem, *sample)
+        states.head["rate"] *= 1.2
+        return run(problem, states, Move.BIRTH, 0)
+
+    with pytest.raises(AssertionError, match="does not keep"):
+        harness.assert_keeps(problem, sample, faulty)

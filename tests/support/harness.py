@@ -1,0 +1,67 @@
+"""One test for every move of every engine: applied to exact draws of a distribution, it must keep it.
+
+`move(sample) -> sample` makes some steps from each row. The rows are independent, so the mean change of any
+function of the state is zero within a standard error that the rows themselves give. A move need not be ergodic.
+"""
+
+import numpy as np
+
+from support.importance import draw_prior, log_likelihood
+
+# About 30 features in about 50 tests: sound moves pass them all 99.9% of the time.
+THRESHOLD = 5.0
+
+
+def draw_posterior(problem, rng, n, pool=300_000):
+    """Exact draws by rejection from the prior, under the largest likelihood of the first pool."""
+    kept, ceiling = [], None
+    while sum(len(part.counts) for part in kept) < n:
+        sample = draw_prior(problem.model, rng, pool)
+        values = log_likelihood(problem, sample)
+        ceiling = values.max() if ceiling is None else ceiling
+        kept.append(sample.take(rng.random(pool) < np.exp(values - ceiling)))
+    return type(sample)(*(np.concatenate(values)[:n] for values in zip(*kept, strict=True)))
+
+
+def features(problem, sample):
+    """Functions that ignore the order of the sources."""
+    model, sources = problem.model, sample.catalogs
+    present = np.arange(sources.shape[1]) < sample.counts[:, None]
+    result = {f"k = {k}": sample.counts == k for k in range(model.max_sources + 1)}
+    result |= {"k": sample.counts, "efac": sample.efac, "log likelihood": log_likelihood(problem, sample)}
+    scaled = (sample.hyper - model.bounds.mean(axis=1)) / np.where(model.free, np.ptp(model.bounds, axis=1), 1)
+    for name, values in zip(model.names, scaled.T, strict=True):
+        result |= {name: values, f"{name}²": values**2}
+    if model.has_background:
+        result["log10_A"] = model.derive(sample.hyper)[:, 1]
+    epoch = (sources["t0_mjd"] - np.mean(model.t0_mjd)) / np.ptp(model.t0_mjd)
+    with np.errstate(all="ignore"):  # absent sources may hold anything
+        each = {name: np.log(sources[name] / getattr(model.domain, name)[0]) for name in ("chirp_mass", "distance_mpc", "mass_ratio")}
+        each |= {"epoch": epoch, "epoch²": epoch**2, "cos θ": sources["cos_theta"], "cos² θ": sources["cos_theta"] ** 2}
+        each |= {"sin φ": np.sin(sources["phi"]), "cos φ": np.cos(sources["phi"]), "cos 2ψ": np.cos(2 * sources["psi"])}
+        each |= {"sin 2ψ": np.sin(2 * sources["psi"]), "strain": np.log(sources["strain"] / 1e-15)}
+        each["density"] = model.log_source_density(sources, sample.hyper)
+        gaps = np.where(present[:, :, None] & present[:, None], np.abs(epoch[:, :, None] - epoch[:, None]), 1)
+    result["close pairs"] = (gaps < 0.1).sum(axis=(1, 2)) - sample.counts
+    for name, values in each.items():
+        result[name] = np.where(present, values, 0).sum(axis=1) / np.maximum(sample.counts, 1)
+    return {name: np.asarray(values, float) for name, values in result.items()}
+
+
+def drifts(problem, before, after):
+    """Each feature's mean change in standard errors, and the share of rows that moved."""
+    start, end = features(problem, before), features(problem, after)
+    scores, moved = {}, np.zeros(len(before.counts), bool)
+    for name in start:
+        change = np.where(np.isclose(end[name], start[name], rtol=1e-9, atol=1e-9), 0, end[name] - start[name])
+        moved |= change != 0
+        if change.any():
+            scores[name] = change.sum() / np.sqrt(np.sum(change**2))
+    return scores, moved.mean()
+
+
+def assert_keeps(problem, exact, move):
+    scores, moved = drifts(problem, exact, move(exact))
+    assert moved > 0.05, f"only {moved:.1%} of the states moved, which tests nothing"
+    faults = {name: round(float(score), 1) for name, score in scores.items() if not abs(score) < THRESHOLD}
+    assert not faults, f"the move does not keep the distribution: {faults}"

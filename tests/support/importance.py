@@ -1,0 +1,91 @@
+"""Posteriors by plain importance sampling from the prior: no chain, no move, no Jacobian."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ptarate.likelihood.interface import Points
+from support.problems import analysis
+
+
+class Sample(NamedTuple):
+    """Independent states, a row each. Catalogs have `max_sources` entries, of which `counts` are present."""
+
+    hyper: np.ndarray
+    catalogs: np.ndarray
+    counts: np.ndarray
+    efac: np.ndarray
+
+    def take(self, rows):
+        return Sample(*(values[rows] for values in self))
+
+
+def weak_bursts(model="toy", **population):
+    """A small problem whose one burst has an SNR near 3, so that prior draws cover the posterior."""
+    domain = {"chirp_mass": [5e8, 6e9], "distance_mpc": [300, 900]}
+    source = {"t0_mjd": 55500, "cos_theta": 0.3, "phi": 1.0, "psi": 0.4, "chirp_mass": 4e9, "distance_mpc": 400}
+    if model == "toy":
+        settings = {"domain": domain, "max_sources": 3}
+        sections = {"array": {"precision_ns": 350}, "noise": {"efac": [0.85, 1.15]}}
+    else:
+        priors = {"log10_n0": [-2.5, 0.5], "alpha": [0, 1.5], "log10_m_star": [8.7, 9.5]}
+        limits = {"log10_A": [-15.5, -14.0], "lambda": [0, 3]}
+        settings = {"domain": domain | {"distance_mpc": [300, 3000]}, "priors": priors, "limits": limits}
+        sections = {"array": {"precision_ns": 200}, "noise": {"efac": [0.9, 1.1]}}
+        hyper = {"log10_n0": -1.5, "alpha": 1.2, "beta": 0, "z0": 1, "log10_m_star": 9}
+        sections["injection"] = {"hyperparameters": hyper}
+    sections["injection"] = sections.get("injection", {}) | {"sources": [source]}
+    return analysis(model, population=settings | population, **sections)
+
+
+def draw_prior(model, rng, n):
+    """With a fixed count, the hyperparameters carry the weight p(k | λ)."""
+    hyper = model.draw_hyper(rng, None if model.count == "free" else model.count, size=n)
+    if model.count == "free":
+        cumulative = np.exp(model.log_count_prior(model.derive(hyper)[:, 0])).cumsum(axis=1)
+        counts = (rng.random((n, 1)) > cumulative[:, :-1]).sum(axis=1)
+    else:
+        counts = np.full(n, model.count)
+    return Sample(hyper, model.draw_sources(rng, hyper, model.max_sources), counts, rng.uniform(*model.efac, n))
+
+
+def log_likelihood(problem, sample):
+    log10_A = problem.model.derive(sample.hyper)[:, 1]
+    return problem.fast.log_likelihood(Points(sample.catalogs, sample.counts, sample.efac, log10_A))
+
+
+def weighted(problem, rng, n=400_000):
+    """Prior draws, and weights that sum to one."""
+    sample = draw_prior(problem.model, rng, n)
+    values = log_likelihood(problem, sample)
+    weights = np.exp(values - values.max())
+    return sample, weights / weights.sum()
+
+
+def mean_and_error(values, weights):
+    mean = weights @ values
+    return mean, np.sqrt(weights**2 @ (values - mean) ** 2)
+
+
+def deviations(posterior, model, sample, weights):
+    """Posterior less importance sampling, in joint standard errors, for P(k) and two moments of each parameter."""
+    from arviz_stats.base import array_stats
+
+    draws, chains = posterior.draws, len(np.unique(posterior.draws["chain"]))
+    pairs = {f"P(k={k})": (draws["k"] == k, sample.counts == k) for k in range(model.max_sources + 1)}
+    columns = dict(zip(model.names, sample.hyper.T, strict=True)) | {"efac": sample.efac}
+    if model.has_background:
+        columns["log10_A"] = model.derive(sample.hyper)[:, 1]
+    for name, values in columns.items():
+        centre = weights @ values
+        pairs[name] = draws[name], values
+        pairs[f"{name} spread"] = (draws[name] - centre) ** 2, (values - centre) ** 2
+    result = {}
+    for name, (drawn, reference) in pairs.items():
+        if np.ptp(reference.astype(float)) > 0:
+            mean, error = mean_and_error(reference, weights)
+            drawn = drawn.astype(float)
+            spread = max(drawn.std(), np.sqrt(weights @ (reference - mean) ** 2))
+            ess = array_stats.ess(drawn.reshape(chains, -1), method="mean")
+            result[name] = (drawn.mean() - mean) / np.hypot(error, spread / np.sqrt(ess))
+    return result
