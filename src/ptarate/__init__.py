@@ -1,3 +1,36 @@
-"""Merger rates of supermassive black hole binaries from pulsar timing arrays."""
+"""Merger rates of supermassive black hole binaries from pulsar timing arrays.
+
+These names are the public interface. Each is imported on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ptarate.api import calibrate, fit, load_array, load_fit, plot, simulate, to_arviz
+    from ptarate.errors import InputError
+    from ptarate.populations.interface import Population
 
 __version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Population",
+    "calibrate",
+    "fit",
+    "load_array",
+    "load_fit",
+    "plot",
+    "simulate",
+    "to_arviz",
+]
+_HOMES = {"InputError": "ptarate.errors", "Population": "ptarate.populations.interface"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'ptarate' has no attribute {name!r}")
+    return getattr(import_module(_HOMES.get(name, "ptarate.api")), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

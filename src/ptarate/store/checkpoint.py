@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import os
 import pickle
 import time
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 
 from ptarate.store.files import write_bytes
 
-INTERVAL_S = 30.0
+INTERVAL_S = float(os.environ.get("PTARATE_CHECKPOINT_S", 30))
 _SAVE_SHARE = 0.02  # of the running time, at most
 _DIGEST_BYTES = hashlib.sha256().digest_size
 

@@ -1,0 +1,68 @@
+# `make run` and `make test` work in a fresh clone. CORES=N limits the cores, and SYSTEM_PYTHON picks the Python.
+SYSTEM_PYTHON ?= python3
+CORES ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+
+PYTHON := .venv/bin/python
+SNAKEMAKE := $(PYTHON) -m snakemake --cores $(CORES) --keep-going --scheduler greedy --quiet all
+BATCHED := --config realizations_per_job=auto
+comma := ,
+export OMP_NUM_THREADS := 1
+export OPENBLAS_NUM_THREADS := 1
+
+# uv is the quicker. pip is there for a site whose package index only pip knows of.
+install = $(PYTHON) -m uv pip install --quiet --python $(PYTHON) --compile-bytecode -c requirements.lock $(1) \
+	|| $(PYTHON) -m pip install --quiet -c requirements.lock $(1)
+
+.PHONY: run paper test lint test-slurm faults bench lock
+
+run: .venv/ready
+	$(SNAKEMAKE) --configfile config/quick.yaml $(BATCHED)
+	@echo "Report: results/report.html"
+
+paper: .venv/ready
+	$(SNAKEMAKE) $(BATCHED)
+	@echo "Report: results/report.html"
+
+test: lint
+	$(PYTHON) -m pytest -n $(CORES) --dist worksteal -m "not slurm"
+
+lint: .venv/ready-for-tests
+	$(PYTHON) -m ruff check
+	$(PYTHON) -m ruff format --check
+	$(PYTHON) -m mypy
+	PATH="$$PWD/.venv/bin:$$PATH" snakefmt --check Snakefile workflow
+	$(PYTHON) -m snakemake --lint
+
+test-slurm: .venv/ready-for-tests .venv/slurm/ready
+	$(PYTHON) -m pytest -m slurm
+
+faults: .venv/ready
+	$(PYTHON) -m faults --out results/faults --cores $(CORES)
+
+bench: .venv/ready-for-tests
+	$(PYTHON) -m benchmarks
+
+lock: .venv/ready
+	$(PYTHON) -m uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-header --no-annotate -o requirements.lock
+
+$(PYTHON):
+	@$(SYSTEM_PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("ptarate needs Python 3.11 or later. Name one: make SYSTEM_PYTHON=python3.12")'
+	$(SYSTEM_PYTHON) -m venv .venv
+
+# Nothing is compiled: connection-pool, which Snakemake needs, has no wheel but is plain Python.
+.venv/ready: pyproject.toml requirements.lock | $(PYTHON)
+	@echo "Installing into .venv"
+	@$(PYTHON) -m pip install --quiet --disable-pip-version-check -c requirements.lock uv
+	@$(call install,--only-binary :all: --no-binary connection-pool -e .)
+	@$(PYTHON) -m compileall -q src
+	@touch $@
+
+.venv/ready-for-tests: .venv/ready .ci/system-packages
+	@bash .ci/system-packages
+	@$(call install,-e ".[dev$(comma)enterprise$(comma)pint$(comma)arviz]")
+	@touch $@
+
+.venv/slurm/ready: .ci/unpack-slurm | $(PYTHON)
+	bash .ci/unpack-slurm .venv/slurm
+	@touch $@

@@ -1,0 +1,9 @@
+# `make run`: the paper's whole workflow, with small ensembles and a lighter cross-check.
+realizations: 30 # the fewest that can give `pass`
+overrides:
+  toy_representative_eryn:
+    sampler: { min_ess: 200, eryn: { temperatures: 4, warmup: 600, block: 500 } }
+  toy_representative_nested:
+    sampler:
+      min_ess: 200
+      nested: { dynesty: { live_points: 200, dlogz: 0.1 }, ptmcmc: { warmup: 500, block: 2500 } }

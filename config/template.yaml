@@ -1,0 +1,39 @@
+# A campaign for `ptarate run`, `simulate` and `fit`. Only population.model is required: a key that is left out
+# has the paper's value for that model. Those shown behind a # are the toy's. Paths are relative to this file.
+
+seed: 1
+realizations: 200 # raise it later, and only the new ones run
+realizations_per_job: auto # or a number; 1 gives each chain, or each k, a job of its own
+
+population:
+  model: toy # toy, middleton (with a background), or your own: file.py:Name
+  # priors: # [low, high] is uniform; a number is fixed
+  #   lambda: [0.01, 3]
+  #   alpha: [0, 3]
+  #   beta: [0, 3]
+  #   kappa: [-4, 4]
+  # domain:
+  #   chirp_mass: [1e8, 1e10] # solar masses
+  #   distance_mpc: [100, 1000]
+  #   mass_ratio: [1, 7]
+  # max_sources: 6
+  # count: free # or n, for the posterior given exactly n mergers
+
+# array: # simulated pulsars; or in place of these four keys, path: a folder of real ones
+#   pulsars: 25
+#   toas: 1000
+#   span_mjd: [53000, 58600]
+#   precision_ns: 100
+
+# noise:
+#   model: white # white: the TOA errors. release: the data's own noise dictionary
+#   efac: [0.01, 10]
+#   injected_efac: 1 # or prior
+
+# background: # for a population that predicts one
+#   modes: 60
+
+# sampler:
+#   engine: native # native, eryn or nested
+#   chains: 4
+#   min_ess: 400

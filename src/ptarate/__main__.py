@@ -1,0 +1,3 @@
+from ptarate.cli import main
+
+main()

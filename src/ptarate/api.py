@@ -1,0 +1,114 @@
+"""The functions for notebooks and scripts. The package exports them: `ptarate.fit(...)`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from ptarate.calibration.verdict import Calibration
+    from ptarate.config.schema import Campaign
+    from ptarate.data.array import Array
+    from ptarate.simulation.truth import Truth
+    from ptarate.store.fit import Fit
+
+Location = str | PathLike[str]
+Config = Location | Mapping[str, Any]
+
+
+class Simulation(NamedTuple):
+    """A simulated data set."""
+
+    array: Array
+    truth: Truth
+    realization: int
+
+
+def load_array(folder: Location, select: Sequence[str] | None = None) -> Array:
+    """The pulsars of a folder of feather files, or of par and tim files; with `select`, those named."""
+    from ptarate.data.folder import read_array
+
+    return read_array(Path(folder), select)
+
+
+def simulate(config: Config, realization: int = 0, out: Location | None = None) -> Simulation:
+    """One realization of a campaign, given as a file or a mapping. With `out`, it is written there too."""
+    from ptarate.jobs.datasets import simulate_data, write_data
+    from ptarate.jobs.limits import open_checked
+
+    analysis = open_checked(_campaign(config, {}))
+    array, truth = simulate_data(analysis, realization)
+    if out is not None:
+        write_data(Path(out), array, truth, analysis.campaign, realization)
+    return Simulation(array, truth, realization)
+
+
+def fit(data: Location | Array | Simulation, config: Config, out: Location, cores: int = 1) -> Fit:
+    """The posterior for a data set, written to `out` with its figures and report. It can resume."""
+    from ptarate.jobs import datasets
+    from ptarate.jobs.limits import open_checked
+    from ptarate.jobs.outputs import earlier_manifest
+    from ptarate.jobs.single import fit_into
+
+    earlier_manifest(Path(out), "fit")
+    if not isinstance(data, str | PathLike):
+        _campaign(config, {})
+        held = data if isinstance(data, Simulation) else (data, None, 0)
+        data = datasets.keep_data(Path(out), *held)
+    folder = Path(data).expanduser().resolve()
+    analysis = open_checked(_campaign(config, {"array": {"path": folder}}))
+    truth, realization = datasets.known_truth(folder, analysis)
+    name = Path(out).resolve().name
+    return fit_into(Path(out), analysis, name, cores, realization, measured=True, truth=truth)
+
+
+def load_fit(path: Location) -> Fit:
+    """A stored fit: its folder, or the archive of one realization of a campaign."""
+    from ptarate.store.fit import read_fit
+
+    return read_fit(Path(path))
+
+
+def calibrate(table: Location) -> Calibration:
+    """The verdict on a CSV table of quantiles, or on the campaign folder that holds one."""
+    from ptarate.calibration import verdict
+    from ptarate.calibration.table import read_table
+    from ptarate.store.layout import QUANTILES
+
+    path = Path(table)
+    return verdict.calibrate(read_table(path / QUANTILES if path.is_dir() else path))
+
+
+def plot(folder: Location) -> Path:
+    """Draw the figures and the report of a fit's or an ensemble's folder, and return the report's path."""
+    from ptarate.plots import draw_all
+
+    return draw_all(Path(folder))
+
+
+def to_arviz(fit: Fit) -> Any:
+    """The draws as ArviZ's data structure, with dimensions chain and draw."""
+    import numpy as np
+
+    from ptarate.errors import InputError
+
+    try:
+        from arviz_base import from_dict
+    except ImportError:
+        raise InputError("to_arviz needs ArviZ. Install it with: pip install arviz-base") from None
+    draws = dict(fit.posterior.draws)
+    shape = (len(np.unique(draws.pop("chain"))), len(np.unique(draws.pop("draw"))))
+    columns = {name: values.reshape(shape) for name, values in draws.items()}
+    # ArviZ's own `log_likelihood` group is for pointwise values, which this is not.
+    statistics = {"log_likelihood_total": columns.pop("log_likelihood")}
+    return from_dict({"posterior": columns, "sample_stats": statistics})
+
+
+def _campaign(config: Config, overrides: Mapping[str, Any]) -> Campaign:
+    from ptarate.config.load import load_campaign, merge, parse_campaign
+
+    if isinstance(config, Mapping):
+        return parse_campaign(merge(config, overrides))
+    return load_campaign(Path(config), overrides)

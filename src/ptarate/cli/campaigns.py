@@ -1,0 +1,90 @@
+"""Commands on campaigns."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ptarate.cli.options import Cores, File, Json, Out, all_cores
+from ptarate.errors import InputError
+
+
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Write a campaign file and a Slurm profile to edit."""
+    from shlex import quote
+
+    from ptarate.bundle import bundle
+    from ptarate.store.files import write_bytes
+
+    sources = {
+        folder / "campaign.yaml": bundle() / "config" / "template.yaml",
+        folder / "slurm" / "config.yaml": bundle() / "profiles" / "slurm" / "config.yaml",
+    }
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Choose a folder.")
+    for target, source in sources.items():
+        if target.exists() and target.read_bytes() != source.read_bytes():
+            raise InputError(f"{target} exists, and is never replaced. Move it, or choose another folder.")
+    for target, source in sources.items():
+        write_bytes(target, source.read_bytes())
+        print(f"Wrote {target}")
+    print(f"Next: ptarate run {quote(str(folder / 'campaign.yaml'))} --out {quote(str(folder / 'results'))}")
+
+
+def run(
+    file: File,
+    out: Out,
+    cores: Cores = None,
+    profile: Annotated[
+        str | None, typer.Option(metavar="DIR", help="A Snakemake profile; `slurm` is the shipped one.")
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Count the jobs, and run none.")] = False,
+    realization: Annotated[
+        int | None, typer.Option(min=0, metavar="I", help="Fit this one alone, here, and keep all its draws.")
+    ] = None,
+) -> None:
+    """Run a campaign, or go on with one that was interrupted."""
+    from ptarate.config.load import load_campaign
+    from ptarate.jobs.limits import open_checked
+
+    if realization is not None and (profile or dry_run):
+        raise InputError("--realization runs one fit on this machine; leave out --profile and --dry-run.")
+    analysis = open_checked(load_campaign(file))
+    if realization is not None:
+        from ptarate.cli.fits import conclude
+        from ptarate.jobs.single import fit_into
+
+        conclude(fit_into(out, analysis, file.stem, cores or all_cores(), realization, measured=False), out)
+        return
+    from ptarate.jobs.launch import launch
+    from ptarate.jobs.summary import campaign_summary
+
+    if code := launch(file, out, cores or all_cores(), profile, dry_run):
+        typer.echo(
+            "The run did not finish. Finished work is kept, and the same command goes on from it.", err=True
+        )
+        raise typer.Exit(code)
+    if not dry_run:
+        print(campaign_summary(out))
+
+
+def status(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A campaign's output folder.")],
+) -> None:
+    """Show how far a campaign has come."""
+    from ptarate.jobs.status import read_status
+
+    print(read_status(folder).text())
+
+
+def calibrate(
+    table: Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV file with q_<name> columns.")],
+    json: Json = False,
+) -> None:
+    """Judge a table of quantiles, from any pipeline."""
+    from ptarate import api
+    from ptarate.store.files import to_json
+
+    result = api.calibrate(table)
+    print(to_json(result.to_json()).rstrip() if json else result.summary())
+    raise typer.Exit(result.verdict != "pass")

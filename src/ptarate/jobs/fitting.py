@@ -1,0 +1,118 @@
+"""One fit, in pieces that outlive their process."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from ptarate import engines
+from ptarate.engines.interface import Part, Problem
+from ptarate.jobs.plan import Plan
+from ptarate.jobs.records import make_record
+from ptarate.store.checkpoint import INTERVAL_S, FileCheckpoint
+from ptarate.store.files import to_json
+from ptarate.store.fit import Fit, write_archive
+from ptarate.store.layout import RECORD
+
+if TYPE_CHECKING:
+    from ptarate.analysis import Analysis
+    from ptarate.posterior import Posterior
+
+ENSEMBLE_DRAWS = 200  # kept for each realization; its quantiles and summaries come from all the draws
+
+
+@dataclass
+class Fitting:
+    """The fit of one data set. `full` keeps all its draws, and adds the rates that a researcher publishes."""
+
+    plan: Plan
+    analysis: Analysis
+    problem: Problem
+    full: bool
+    truth: Any = None
+    cpu_s: float = 0.0
+    warnings: Sequence[str] = ()  # about the data
+
+    @classmethod
+    def simulated(cls, plan: Plan, analysis: Analysis, realization: int, full: bool) -> Fitting:
+        start_s = time.process_time()
+        data = analysis.simulate(realization)
+        problem = analysis.problem(data.residuals_s, realization)
+        return cls(plan, analysis, problem, full, data.truth, time.process_time() - start_s)
+
+    @classmethod
+    def measured(cls, plan: Plan, analysis: Analysis, realization: int, truth: Any) -> Fitting:
+        from ptarate.data.inspect import noise_warnings
+
+        warnings = noise_warnings(analysis.array, analysis.campaign.noise)
+        for warning in warnings:
+            logging.getLogger("ptarate").warning("Warning: %s", warning)
+        problem = analysis.problem([pulsar.residuals_s for pulsar in analysis.array.pulsars], realization)
+        return cls(plan, analysis, problem, True, truth, warnings=warnings)
+
+    def run_task(self, task: int, save: bool) -> tuple[Part, float]:
+        """A chain or a fixed k, and its CPU time. Without `save`, only costly work is written to disk."""
+        stored, checkpoint = self._part(task), self._checkpoint(task)
+        if (done := stored.load()) is not None:
+            return done
+        if self.plan.parts.checkpoint(self.problem.realization, task).exists():
+            logging.getLogger("ptarate").info("Resuming task %d from its checkpoint.", task)
+        start_s = time.process_time()
+        part = engines.load_engine(self.plan.campaign.sampler.engine).run_task(self.problem, task, checkpoint)
+        cpu_s = time.process_time() - start_s
+        if save or self._keeps_parts or cpu_s > INTERVAL_S / 4:
+            stored.save((part, cpu_s))
+        checkpoint.discard()
+        return part, cpu_s
+
+    def finish(self) -> Fit:
+        """Run the tasks that are left, combine them, and store the result."""
+        tasks = engines.tasks(self.plan.campaign)
+        parts, seconds = zip(*(self.run_task(task, save=False) for task in tasks), strict=True)
+        self.cpu_s += sum(seconds)
+        with self._timed():
+            engine = engines.load_engine(self.plan.campaign.sampler.engine)
+            posterior = engine.combine(self.problem, parts, self._checkpoint(None))
+        fit = self._store(replace(posterior, warnings=(*posterior.warnings, *self.warnings)))
+        self._checkpoint(None).discard()
+        for task in () if self._keeps_parts else tasks:
+            self._part(task).discard()
+        return fit
+
+    def _store(self, posterior: Posterior) -> Fit:
+        realization = self.problem.realization
+        manifest = self.plan.manifest("fit", realization=realization, cpu_s=round(self.cpu_s, 3))
+        truth = self.truth and self.truth.to_json()
+        if self.full:
+            fit = Fit(posterior, manifest, truth)
+        else:
+            fit = Fit(posterior.thinned(ENSEMBLE_DRAWS), manifest, truth)
+        values = {} if self.full else self.analysis.truth_values(self.truth, self.problem)
+        k_true = None if self.truth is None else len(self.truth.catalog)
+        record = make_record(realization, self.problem.seed, posterior, values, k_true, self.cpu_s)
+        write_archive(self.plan.work.archive(realization), fit, {RECORD: to_json(record).encode()})
+        return fit
+
+    @property
+    def _keeps_parts(self) -> bool:
+        """Fixed-k runs serve again under another hyperprior."""
+        return self.full and self.plan.parts_key != self.plan.key
+
+    def _part(self, task: int) -> FileCheckpoint:
+        path = self.plan.parts.part(self.problem.realization, task)
+        return FileCheckpoint(path, f"{self.plan.parts_key} {path.name}")
+
+    def _checkpoint(self, task: int | None) -> FileCheckpoint:
+        work = self.plan.work if task is None else self.plan.parts
+        path = work.checkpoint(self.problem.realization, task)
+        return FileCheckpoint(path, f"{work.key} {path.name}")
+
+    @contextmanager
+    def _timed(self) -> Iterator[None]:
+        start_s = time.process_time()
+        yield
+        self.cpu_s += time.process_time() - start_s

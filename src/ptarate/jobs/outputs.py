@@ -1,0 +1,68 @@
+"""Taking an output folder for a run, and losing nothing that was in it."""
+
+import logging
+import shutil
+from pathlib import Path
+from typing import Any
+
+from ptarate.errors import InputError
+from ptarate.jobs import keys
+from ptarate.jobs.plan import Plan
+from ptarate.store.fit import FIT_FILES
+from ptarate.store.layout import CALIBRATION, CAMPAIGN, QUANTILES, Work
+from ptarate.store.manifest import MANIFEST, read_manifest
+from ptarate.store.records import RECORDS
+
+TABLES = (QUANTILES, CALIBRATION, RECORDS)
+# The manifest moves last: until it has, a run that was cut short finds the change again.
+_OUTPUTS = (
+    *TABLES,
+    CAMPAIGN,
+    "fits",
+    "figures",
+    "report.html",
+    *(n for n in FIT_FILES if n != MANIFEST),
+    MANIFEST,
+)
+
+
+def earlier_manifest(folder: Path, kind: str) -> dict[str, Any] | None:
+    """The manifest of the folder's last run. Raises InputError if it cannot take this kind of output."""
+    if blocked := next((path for path in (folder, *folder.parents) if path.is_file()), None):
+        raise InputError(f"{blocked} is a file, so the output cannot go into {folder}. Choose a folder.")
+    if not (folder / MANIFEST).exists():
+        return None
+    manifest = read_manifest(folder)
+    if manifest["kind"] != kind:
+        raise InputError(
+            f"{folder} already holds ptarate's {manifest['kind']} output. Choose another folder."
+        )
+    return manifest
+
+
+def notice_of_change(plan: Plan, earlier: dict[str, Any]) -> str:
+    try:
+        names = keys.changed(Plan.load(Work(plan.folder, earlier["key"]).root).settings, plan.settings)
+    except (OSError, ValueError):
+        names = []
+    return (
+        f"{plan.name}: {', '.join(names) or 'the settings'} changed. Nothing is deleted: "
+        f"the earlier outputs go to {_previous(plan, earlier).resolve()}, and their realizations "
+        "serve again if you go back to those settings."
+    )
+
+
+def set_aside(plan: Plan, earlier: dict[str, Any]) -> None:
+    """Move the outputs of other settings out of the way."""
+    logging.getLogger("ptarate").warning(notice_of_change(plan, earlier))
+    previous = _previous(plan, earlier)
+    previous.mkdir(parents=True, exist_ok=True)
+    for name in _OUTPUTS:
+        if (plan.folder / name).exists():
+            if (previous / name).is_dir():
+                shutil.rmtree(previous / name)
+            (plan.folder / name).replace(previous / name)
+
+
+def _previous(plan: Plan, earlier: dict[str, Any]) -> Path:
+    return plan.folder / "previous" / earlier["key"]

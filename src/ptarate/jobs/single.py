@@ -1,0 +1,101 @@
+"""One fit into a folder of its own, on this machine and without Snakemake."""
+
+import logging
+import multiprocessing
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ptarate import engines
+from ptarate.analysis import Analysis
+from ptarate.jobs import outputs
+from ptarate.jobs.fitting import Fitting
+from ptarate.jobs.gather import unpack
+from ptarate.jobs.plan import Plan
+from ptarate.store.fit import Fit, read_fit
+from ptarate.store.lock import locked
+from ptarate.terminal import duration
+
+_log = logging.getLogger("ptarate")
+_inherited: list[Fitting] = []  # forked workers read the tables in place
+
+
+def fit_into(
+    folder: Path,
+    analysis: Analysis,
+    name: str,
+    cores: int,
+    realization: int,
+    measured: bool,
+    truth: Any = None,
+) -> Fit:
+    """Fit the array's own residuals if `measured`, and otherwise a simulated realization."""
+    plan = Plan.make(analysis, folder, name, realization=realization, measured=measured)
+    outputs.earlier_manifest(folder, "fit")
+    with locked(folder):
+        if (earlier := outputs.earlier_manifest(folder, "fit")) and earlier["key"] != plan.key:
+            outputs.set_aside(plan, earlier)
+        plan.save(plan.work.root)
+        if plan.work.archive(realization).exists():
+            _log.info("This fit is finished already.")
+        else:
+            with _stage("Preparing the likelihood"):
+                if measured:
+                    fitting = Fitting.measured(plan, analysis, realization, truth)
+                else:
+                    fitting = Fitting.simulated(plan, analysis, realization, full=True)
+                analysis.warm()
+            _sample(fitting, cores)
+        unpack(plan, realization, folder)
+    return read_fit(folder)
+
+
+def _sample(fitting: Fitting, cores: int) -> None:
+    tasks = engines.tasks(fitting.plan.campaign)
+    kind = "The run at k =" if fitting.plan.campaign.sampler.engine == "nested" else "Chain"
+    _inherited[:] = [fitting]
+    with _stage("Sampling"):
+        for count, task in enumerate(_run_tasks(tasks, cores), start=1):
+            _log.info("  %s %d is done (%d of %d).", kind, task, count, len(tasks))
+    _inherited.clear()
+    with _stage("Combining, and extending until the chains agree"):
+        fitting.finish()
+
+
+def _run_tasks(tasks: Sequence[int], cores: int) -> Iterator[int]:
+    if cores == 1:
+        yield from map(_run_task, tasks)
+        return
+    pool = ProcessPoolExecutor(min(cores, len(tasks)), multiprocessing.get_context("fork"))
+    try:
+        # The largest k takes longest, so it goes first.
+        for future in as_completed([pool.submit(_run_task, task) for task in reversed(tasks)]):
+            yield future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _run_task(task: int) -> int:
+    _inherited[0].run_task(task, save=True)
+    return task
+
+
+@contextmanager
+def _stage(title: str) -> Iterator[None]:
+    """Name a stage, and show that it is alive while it lasts."""
+    stop, start_s = threading.Event(), time.monotonic()
+
+    def beat() -> None:
+        while not stop.wait(max(30, (time.monotonic() - start_s) / 5)):
+            _log.info("  Still at work after %s.", duration(time.monotonic() - start_s))
+
+    _log.info("%s.", title)
+    threading.Thread(target=beat, daemon=True).start()
+    try:
+        yield
+    finally:
+        stop.set()

@@ -1,0 +1,116 @@
+"""How far a campaign has come, read from its folder alone."""
+
+import logging
+import threading
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from ptarate.calibration.table import QuantileTable
+from ptarate.calibration.verdict import Calibration, calibrate
+from ptarate.errors import InputError
+from ptarate.jobs.plan import Plan
+from ptarate.jobs.records import stored_records, table_row
+from ptarate.store.layout import Work
+from ptarate.store.lock import Holder, live_holder
+from ptarate.store.manifest import read_manifest
+from ptarate.terminal import duration
+
+_FIRST_REPORT_S = 10
+_LISTED = 10
+
+
+@dataclass(frozen=True)
+class Status:
+    name: str
+    counts: dict[str, int]  # done (converged or not), unconverged, failed, running, waiting
+    holder: Holder | None
+    seconds_left: float | None  # at the pace of the live run
+    cpu_seconds_left: float | None
+    failures: list[str]
+    calibration: Calibration | None
+
+    def text(self) -> str:
+        total = sum(self.counts.values()) - self.counts["unconverged"]
+        counts = ", ".join(f"{count} {state}" for state, count in self.counts.items())
+        lines = [f"{self.name}: {total} realizations: {counts}", self._outlook(), *self.failures[:_LISTED]]
+        if self.calibration:
+            lines += ["", "Calibration so far", self.calibration.summary()]
+        return "\n".join(lines)
+
+    def _outlook(self) -> str:
+        if self.holder:
+            left = "not yet known" if self.seconds_left is None else f"about {duration(self.seconds_left)}"
+            return f"Running as process {self.holder.pid} on {self.holder.host}. Time left: {left}."
+        if not self.counts["waiting"]:
+            return "Finished."
+        left = (
+            f" Time left: about {duration(self.cpu_seconds_left)} on one core."
+            if self.cpu_seconds_left
+            else ""
+        )
+        return f"Not running. The same command goes on from here.{left}"
+
+
+def read_status(folder: Path) -> Status:
+    manifest = read_manifest(folder)
+    if manifest["kind"] != "campaign":
+        raise InputError(f"{folder} holds ptarate's {manifest['kind']} output, and not a campaign.")
+    work, holder = Work(folder, manifest["key"]), live_holder(folder)
+    wanted = set(range(manifest["config"]["realizations"]))
+    finished = work.finished() & wanted
+    settled = finished | (work.failed() & wanted)
+    running = len((work.started() & wanted) - settled) if holder else 0
+    rows, failures, cpu_s = [], [], 0.0
+    for record in stored_records(work, sorted(settled)):
+        rows.append(table_row(record))
+        cpu_s += record["cpu_s"]
+        if record["status"] == "failed":
+            cause = f"{record['reasons'][0]} ({folder / record['log']})"
+            failures.append(f"Realization {record['realization']} failed: {cause}")
+    states, left = Counter(row["status"] for row in rows), len(wanted - settled)
+    counts = {"done": len(finished), "unconverged": states["unconverged"], "failed": states["failed"]}
+    recent = sum(work.archive(i).stat().st_mtime > holder.since_s for i in finished) if holder else 0
+    is_judged = finished and manifest["config"]["injection"] is None
+    return Status(
+        name=manifest["name"],
+        counts=counts | {"running": running, "waiting": left - running},
+        holder=holder,
+        seconds_left=(time.time() - holder.since_s) * left / recent if holder and recent else None,
+        cpu_seconds_left=cpu_s * left / len(finished) if finished else None,
+        failures=failures,
+        calibration=calibrate(QuantileTable.from_rows(rows)) if is_judged else None,
+    )
+
+
+@contextmanager
+def report_progress(plans: Sequence[Plan]) -> Iterator[None]:
+    """Log a line for each campaign that has moved on, less often as time passes."""
+    stop, start_s = threading.Event(), time.monotonic()
+    at_start = [len(plan.pending()) for plan in plans]
+
+    def watch() -> None:
+        reported = list(at_start)
+        while not stop.wait(max(_FIRST_REPORT_S, (time.monotonic() - start_s) / 10)):
+            for index, plan in enumerate(plans):
+                with suppress(OSError):
+                    if (left := len(plan.pending())) < reported[index]:
+                        reported[index] = left
+                        _report(plan, left, (time.monotonic() - start_s) / (at_start[index] - left))
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        stop.set()
+
+
+def _report(plan: Plan, left: int, seconds_each: float) -> None:
+    total = plan.campaign.realizations
+    outlook = f", about {duration(left * seconds_each)} left" if left else ""
+    logging.getLogger("ptarate").info(
+        "%s: %d of %d realizations done%s", plan.name, total - left, total, outlook
+    )
