@@ -1,0 +1,88 @@
+"""The campaigns: three controls, and each fault as one change to its control."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from faults import planted
+from ptarate.analysis import Analysis
+from ptarate.calibration.quantiles import quantile_row
+from ptarate.config.load import merge, parse_campaign
+from ptarate.config.schema import Campaign
+from ptarate.engines import sample
+from ptarate.engines.interface import Problem
+from ptarate.posterior import Posterior
+from ptarate.simulation.realization import Realization
+from ptarate.streams import Stage, stream
+
+SMALL = {"seed": 1, "array": {"pulsars": 8, "toas": 60}, "sampler": {"min_ess": 200}}
+TOY = merge(SMALL, {"population": {"model": "toy", "max_sources": 4}})
+# dz/dD_L changes by a fifth over the toy's distances, and κ absorbs that. Here it changes by a factor of 2.6.
+FAR = merge(
+    SMALL,
+    {
+        "population": {
+            "model": "toy",
+            "count": 6,
+            "priors": {"kappa": -2},
+            "domain": {"distance_mpc": [100, 1e5]},
+        }
+    },
+)
+JOINT = merge(SMALL, {"population": {"model": "middleton", "count": 1}, "background": {"modes": 10}})
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A campaign whose simulator and fit may differ from its settings."""
+
+    description: str
+    settings: Mapping[str, Any]
+    simulated_with: Mapping[str, Any] = field(default_factory=dict)
+    fitted_with: Mapping[str, Any] = field(default_factory=dict)
+    simulator: Callable[[Analysis, int], Realization] = Analysis.simulate
+    engine: Callable[[Campaign, Problem], Posterior] = sample
+
+    def rows(self, realizations: int) -> list[dict[str, Any]]:
+        """The campaign's quantile table."""
+        source, analysis = (
+            Analysis(parse_campaign(merge(self.settings, change)))
+            for change in (self.simulated_with, self.fitted_with)
+        )
+        rows = []
+        for i in range(realizations):
+            data = self.simulator(source, i)
+            problem = analysis.problem(data.residuals_s, i)
+            posterior = self.engine(analysis.campaign, problem)
+            rng = stream(analysis.campaign.seed, Stage.QUANTILES, i)
+            status = "ok" if posterior.converged else "unconverged"
+            row = {"realization": i, "status": status, "k_true": len(data.truth.catalog)}
+            rows.append(row | quantile_row(analysis.truth_values(data.truth, problem), posterior, rng))
+        return rows
+
+
+def _population(name: str) -> dict[str, Any]:
+    return {"population": {"model": f"faults.populations:{name}"}}
+
+
+CONTROLS = {
+    "toy": Scenario("Control: the toy", TOY),
+    "far": Scenario("Control: six distant mergers", FAR),
+    "joint": Scenario("Control: background and one merger", JOINT),
+}
+FAULTS = {
+    "prior": Scenario("The engine returns the prior", TOY, engine=planted.prior_engine),
+    "factorial": Scenario("No 1/k! in the catalog prior", TOY, engine=planted.engine_without_factorial),
+    "volume": Scenario("No volume factor in the distance density", TOY, fitted_with=_population("NoVolume")),
+    "jacobian": Scenario("No dz/dD_L in the distance density", FAR, fitted_with=_population("NoJacobian")),
+    "polarization": Scenario(
+        "The simulator flips the sign of ψ", TOY, simulator=planted.flipped_polarization
+    ),
+    "weight": Scenario(
+        "One-merger ensemble drawn without p(k = 1)",
+        JOINT,
+        simulated_with={"population": {"count": "free"}, "injection": {"count": 1}},
+    ),
+    "background": Scenario("Background of twice the amplitude", JOINT, simulator=planted.doubled_background),
+}
+SCENARIOS = CONTROLS | FAULTS

@@ -1,0 +1,101 @@
+"""The report of one fit."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ptarate.plots.hyper_corner import hyper_corner
+from ptarate.plots.intensity import intensity
+from ptarate.plots.recovery import recovery
+from ptarate.plots.report.page import Page, Section, Table
+from ptarate.plots.report.provenance import duration, provenance
+from ptarate.plots.results import FitResult
+from ptarate.plots.rhat import rhat
+from ptarate.plots.source_corner import source_corner
+from ptarate.streams import Stage, stream
+
+PRIOR_DRAWS = 4000
+
+
+def fit_page(result: FitResult) -> Page:
+    posterior = result.posterior
+    if posterior.converged:
+        verdict, tone, opening = "Converged", "pass", "The sampler met its criteria for convergence."
+    else:
+        verdict, tone = "Not converged", "fail"
+        opening = f"Do not rely on these numbers: {'; '.join(posterior.reasons).rstrip('.')}."
+    paragraphs = [f"{opening} {_mergers(result)}", *(f"Warning: {warning}" for warning in posterior.warnings)]
+    return Page(f"Fit of {result.name}", verdict, tone, paragraphs, [build(result) for build in SECTIONS])
+
+
+def _mergers(result: FitResult) -> str:
+    p_k = result.posterior.p_k
+    best = int(np.argmax(p_k))
+    if not result.counts_vary:
+        return f"The number of mergers is fixed at {best}."
+    injected = f" The number injected is {result.true_values['k']}." if "k" in result.true_values else ""
+    return f"The most probable number of mergers is {best}, with probability {p_k[best]:.3f}.{injected}"
+
+
+def _parameters(result: FitResult) -> Section:
+    truth, prior = result.true_values, _prior_sds(result)
+    rows = []
+    for name, summary in result.posterior.parameters.items():
+        sd, ratio, ess = summary["sd"], summary.get("rhat"), summary.get("ess")
+        row = [name, *(summary[key] for key in ("q05", "q50", "q95")), sd and f"{sd:.3g}"]
+        row += [truth.get(name)] if truth else []
+        row.append(f"{sd / prior[name]:.2f}" if sd is not None and prior.get(name) else None)
+        rows.append([*row, ratio and f"{ratio:.3f}", ess and f"{ess:.0f}"])
+    header = [
+        "quantity",
+        "5%",
+        "median",
+        "95%",
+        "sd",
+        *(["truth"] if truth else []),
+        "sd / prior sd",
+        "R-hat",
+        "ESS",
+    ]
+    text = "Where sd / prior sd is near 1, the data have not narrowed the prior."
+    return Section("Parameters", [Table(header, rows), text, hyper_corner({"posterior": result})])
+
+
+def _prior_sds(result: FitResult) -> dict[str, float]:
+    """Of the free hyperparameters, before anything is known of the number of mergers."""
+    rng = stream(result.campaign.seed, Stage.PRIOR)
+    draws = result.model.draw_hyper(rng, size=PRIOR_DRAWS)
+    sds = dict(zip(result.model.names, draws.std(axis=0), strict=True))
+    return {name: sds[name] for name in result.free_names}
+
+
+def _population(result: FitResult) -> Section:
+    p_k = result.posterior.p_k
+    table = Table(["k", *map(str, range(len(p_k)))], [["P(k)", *(f"{p:.3g}" for p in p_k)]])
+    return Section("Population", [intensity(result), table if result.counts_vary else None])
+
+
+def _sources(result: FitResult) -> Section:
+    return Section("Mergers", [recovery(result), source_corner(result)])
+
+
+def _convergence(result: FitResult) -> Section:
+    return Section("Convergence", [rhat(result)])
+
+
+def _cost(result: FitResult) -> Section | None:
+    seconds, engine = result.manifest.get("cpu_s"), result.campaign.sampler.engine
+    return (
+        Section("Cost", [f"The {engine} engine took {duration(seconds)} of CPU time."]) if seconds else None
+    )
+
+
+# A new section is one function and one entry here. Its plots are saved under `figures/` with the page.
+SECTIONS: tuple[Callable[[FitResult], Section | None], ...] = (
+    _parameters,
+    _population,
+    _sources,
+    _convergence,
+    _cost,
+    provenance,
+)
