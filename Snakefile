@@ -27,9 +27,7 @@ PAPER = RUN.covers_paper
 include: "workflow/rules/prepare.smk"
 include: "workflow/rules/sample.smk"
 include: "workflow/rules/gather.smk"
-
-
-FIGURES = []
+include: "workflow/rules/figures.smk"
 
 
 rule all:

@@ -120,7 +120,7 @@ def _counts(result: EnsembleResult) -> Section | None:
         [k, f"{stated[:, k].sum():.1f} ± {error:.1f}", int(true[:, k].sum())]
         for k, error in enumerate(errors)
     ]
-    text = f"On average the posterior gives the true number of mergers a probability of {stated[true].mean():.2f}."
+    text = f"On average the true number of mergers gets a probability of {stated[true].mean():.2f}."
     if true.all(axis=0).any():
         text += " Every realization has the same number, so this ensemble hardly tests P(k)."
     table = Table(["k", "realizations expected from P(k)", "realizations with this k"], rows)
