@@ -1,0 +1,1 @@
+"""Proposals for Eryn. Each changes one leaf of each walker, or its `population`."""

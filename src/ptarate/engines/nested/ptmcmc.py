@@ -1,0 +1,93 @@
+"""Chains of the hyperparameters from PTMCMCSampler.
+
+A chain runs in blocks, each a fresh sampler with a seed of its own. So the state between blocks is a few arrays,
+and resuming is exact, which PTMCMCSampler's own resume is not. Only the warm-up adapts.
+"""
+
+import contextlib
+import io
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ptarate.populations.model import Model
+
+with contextlib.redirect_stdout(io.StringIO()):  # it announces that MPI is optional
+    from PTMCMCSampler import nompi4py
+    from PTMCMCSampler.PTMCMCSampler import PTSampler
+
+THIN = 5
+_STARTS = 20
+
+
+@dataclass(frozen=True)
+class HyperChain:
+    """Where a chain stands, and its proposal's covariance over the free hyperparameters."""
+
+    hyper: np.ndarray
+    covariance: np.ndarray
+
+
+def warm_up(
+    rng: np.random.Generator, model: Model, log_likelihood: Callable[[np.ndarray], float], iterations: int
+) -> tuple[HyperChain, np.ndarray]:
+    """Start from the best of a few draws from the prior, and learn the covariance. Also returns the draws."""
+    start = max(model.draw_hyper(rng, size=_STARTS), key=log_likelihood)
+    widths = np.ptp(model.bounds[model.free], axis=1)
+    chain = HyperChain(start, np.diag((widths / 6) ** 2))
+    draws = advance(rng, model, log_likelihood, chain, iterations, adapt=True)
+    deviations = (draws - draws.mean(axis=0))[:, model.free]
+    return HyperChain(draws[-1], deviations.T @ deviations / len(draws) + 1e-6 * chain.covariance), draws
+
+
+def advance(
+    rng: np.random.Generator,
+    model: Model,
+    log_likelihood: Callable[[np.ndarray], float],
+    chain: HyperChain,
+    iterations: int,
+    adapt: bool = False,
+) -> np.ndarray:
+    """The next draws, with every hyperparameter: one for each THIN iterations."""
+    draws = np.tile(chain.hyper, (iterations // THIN, 1))
+    if not model.free.any():
+        return draws
+    iterations, (low, high) = THIN * len(draws), model.bounds[model.free].T
+
+    def whole(free: np.ndarray) -> np.ndarray:
+        hyper = chain.hyper.copy()
+        hyper[model.free] = free
+        return hyper
+
+    def redraw(free: np.ndarray, iteration: int, beta: float) -> tuple[np.ndarray, float]:
+        """Few mergers say little, so the posterior is near the prior, and draws from it mix best."""
+        chosen = rng.random(len(free)) < rng.uniform(0.5, 1.5)
+        return np.where(chosen, rng.uniform(low, high), free), 0.0
+
+    with tempfile.TemporaryDirectory() as folder:
+        sampler = PTSampler(
+            len(low),
+            lambda free: log_likelihood(whole(free)),
+            lambda free: float(model.log_hyperprior(whole(free))),
+            chain.covariance.copy(),  # it would be overwritten
+            comm=nompi4py.COMM_WORLD,  # one temperature, also under a cluster's MPI
+            outDir=folder,
+            verbose=False,
+            seed=int(rng.integers(2**63)),
+        )
+        sampler.addProposalToCycle(redraw, 6)
+        period = iterations // 4 if adapt else iterations + 1
+        weights = {"SCAMweight": 2, "AMweight": 2, "DEweight": 2}
+        sampler.sample(
+            chain.hyper[model.free],
+            iterations,
+            isave=iterations,
+            thin=THIN,
+            covUpdate=period,
+            burn=period,
+            **weights,
+        )
+    draws[:, model.free] = sampler._chain[1:]  # its text file rounds to 22 decimals, whatever the scale
+    return draws

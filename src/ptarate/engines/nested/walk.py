@@ -1,0 +1,111 @@
+"""How dynesty finds new live points: many random walks at once, under the likelihood's floor.
+
+dynesty's own walks shape their steps on ellipsoids around the live points. Those mean little here, since each
+loud burst may sit in any of the k slots, and they call the likelihood one point at a time. Every step below is
+symmetric, so a walk keeps the uniform prior.
+"""
+
+from typing import Any
+
+import numpy as np
+from dynesty.internal_samplers import InternalSampler, SamplerReturn
+
+from ptarate.engines.cube import separation, wrap
+from ptarate.engines.nearest import nearest
+from ptarate.engines.nested.target import EFAC, GLOBAL_DIMS, TIE_BREAK, Target, bursts_of
+
+_GLOBAL_STEPS = 12
+
+
+def step_globals(rng: np.random.Generator, points: np.ndarray, live: np.ndarray) -> np.ndarray:
+    """Step EFAC and the tie-break by the difference of two live points."""
+    one, other = rng.integers(len(live), size=(2, len(points)))
+    difference = live[one, :GLOBAL_DIMS] - live[other, :GLOBAL_DIMS]
+    points[:, :GLOBAL_DIMS] += _scales(rng, len(points), GLOBAL_DIMS) * difference
+    points[:, TIE_BREAK] %= 1
+    return (points[:, EFAC] > 0) & (points[:, EFAC] < 1)
+
+
+def redraw_burst(rng: np.random.Generator, points: np.ndarray, live: np.ndarray) -> np.ndarray:
+    """Draw one burst afresh, which is the best step for a quiet one."""
+    bursts = bursts_of(points)
+    n, k, dims = bursts.shape
+    bursts[np.arange(n), rng.integers(k, size=n)] = rng.random((n, dims))
+    return np.ones(n, bool)
+
+
+def step_burst(rng: np.random.Generator, points: np.ndarray, live: np.ndarray) -> np.ndarray:
+    """Step one burst by the difference of its counterparts in two live points."""
+    return _step_bursts(rng, points, live, 1)
+
+
+def step_pair(rng: np.random.Generator, points: np.ndarray, live: np.ndarray) -> np.ndarray:
+    """The same for two bursts at once, which may be sharing one signal."""
+    return _step_bursts(rng, points, live, min(2, bursts_of(points).shape[1]))
+
+
+def _step_bursts(rng: np.random.Generator, points: np.ndarray, live: np.ndarray, moved: int) -> np.ndarray:
+    bursts, guides = bursts_of(points), np.ascontiguousarray(bursts_of(live))
+    n, k, dims = bursts.shape
+    rows, counts = np.arange(n), np.full(len(live), k)
+    one, other = rng.integers(len(live), size=(2, n))
+    scales, valid = _scales(rng, n, moved * dims), np.ones(n, bool)
+    first = rng.integers(k, size=n)
+    for slots in [first] if moved == 1 else [first, (first + rng.integers(1, k, size=n)) % k]:
+        old = bursts[rows, slots]
+        ends = nearest(old, guides, one, counts), nearest(old, guides, other, counts)
+        new = wrap(old + scales * separation(guides[one, ends[0]], guides[other, ends[1]]))
+        # The step back must find the same counterparts.
+        valid &= (nearest(new, guides, one, counts) == ends[0]) & (
+            nearest(new, guides, other, counts) == ends[1]
+        )
+        valid &= ((new > 0) & (new < 1)).all(axis=1)
+        bursts[rows, slots] = new
+    return valid
+
+
+def _scales(rng: np.random.Generator, n: int, dims: int) -> np.ndarray:
+    """Around the best scale for a ball, with a tail of short steps for contours that curve."""
+    return 1.8 / np.sqrt(dims) * np.exp(-0.7 * rng.standard_exponential((n, 1)))
+
+
+_CYCLE = (step_burst, redraw_burst, step_burst, step_pair, step_burst)
+
+
+def walk(
+    rng: np.random.Generator, target: Target, points: np.ndarray, live: np.ndarray, floor: float, walks: int
+) -> tuple[np.ndarray, np.ndarray, int]:
+    """Walk from each point. Returns the ends, their ln L (the floor if one never moved), and the steps."""
+    steps = [_CYCLE[i % len(_CYCLE)] for i in range(walks * bursts_of(points).shape[1])]
+    steps += [step_globals] * (_GLOBAL_STEPS if steps else walks)
+    points, values = points.copy(), np.full(len(points), floor)
+    for index in rng.permutation(len(steps)):
+        proposed = points.copy()
+        rows = np.flatnonzero(steps[index](rng, proposed, live))
+        if len(rows):
+            trial = target.ranked(proposed[rows])
+            above = rows[trial > floor]
+            points[above], values[above] = proposed[above], trial[trial > floor]
+    return points, values, len(steps)
+
+
+class BatchedWalk(InternalSampler):
+    """Walks a whole queue of dynesty's while it is being prepared; `sample` only hands the results over."""
+
+    def prepare_sampler(self, loglstar: float, points: Any, nested_sampler: Any, **_: Any) -> list[Any]:
+        ends, values, steps = walk(
+            nested_sampler.rstate,
+            nested_sampler.loglikelihood.loglikelihood.func,
+            np.array(points),
+            nested_sampler.live_u,
+            loglstar,
+            self.input_kwargs["walks"],
+        )
+        return [
+            SamplerReturn(end, end, value, steps, [], None, None)
+            for end, value in zip(ends, values, strict=True)
+        ]
+
+    @staticmethod
+    def sample(args: Any) -> Any:
+        return args
