@@ -9,7 +9,7 @@ from ptarate.config.resolve import resolve
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array
 from ptarate.data.noise import default_model, noise_terms
-from ptarate.engines.draws import red_noise_columns
+from ptarate.engines.draws import mean_distance_mpc, red_noise_columns
 from ptarate.engines.interface import Problem
 from ptarate.engines.support import check_engine
 from ptarate.likelihood.fast import FastLikelihood
@@ -125,4 +125,5 @@ class Analysis:
         values["log_likelihood"] = float(log_likelihood)
         if model.count != 0 and model.max_sources > 0:
             values["snr"] = float(snr)
+            values["mean_distance_mpc"] = float(mean_distance_mpc(point.catalogs, point.counts)[0])
         return values

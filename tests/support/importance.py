@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ptarate.likelihood.interface import Points
-from support.problems import analysis
+from support.problems import EXAMPLES, analysis
 
 
 class Sample(NamedTuple):
@@ -21,21 +21,26 @@ class Sample(NamedTuple):
 
 
 def weak_bursts(model="toy", **population):
-    """A small problem whose one burst has an SNR near 3, so that prior draws cover the posterior."""
-    domain = {"chirp_mass": [5e8, 6e9], "distance_mpc": [300, 900]}
+    """A small problem whose one burst has an SNR near 4, so that prior draws still cover the posterior.
+
+    `model` is toy, middleton, or "loud": the example population, which has a background and frequent mergers.
+    """
+    settings = {"domain": {"chirp_mass": [5e8, 6e9], "distance_mpc": [300, 900]}, "max_sources": 3}
     source = {"t0_mjd": 55500, "cos_theta": 0.3, "phi": 1.0, "psi": 0.4, "chirp_mass": 4e9, "distance_mpc": 400}
-    if model == "toy":
-        settings = {"domain": domain, "max_sources": 3}
-        sections = {"array": {"precision_ns": 350}, "noise": {"efac": [0.85, 1.15]}}
-    else:
-        priors = {"log10_n0": [-2.5, 0.5], "alpha": [0, 1.5], "log10_m_star": [8.7, 9.5]}
-        limits = {"log10_A": [-15.5, -14.0], "lambda": [0, 3]}
-        settings = {"domain": domain | {"distance_mpc": [300, 3000]}, "priors": priors, "limits": limits}
-        sections = {"array": {"precision_ns": 200}, "noise": {"efac": [0.9, 1.1]}}
-        hyper = {"log10_n0": -1.5, "alpha": 1.2, "beta": 0, "z0": 1, "log10_m_star": 9}
-        sections["injection"] = {"hyperparameters": hyper}
-    sections["injection"] = sections.get("injection", {}) | {"sources": [source]}
-    return analysis(model, population=settings | population, **sections)
+    injection, precision_ns = {"sources": [source]}, 170
+    if model == "middleton":
+        settings["priors"] = {"log10_n0": [-4, 0], "log10_m_star": [8.5, 9.3]}
+        injection["hyperparameters"] = {"log10_n0": -2, "alpha": 1.2, "beta": 0, "z0": 1, "log10_m_star": 9}
+        precision_ns = 100
+    elif model == "loud":
+        model, precision_ns = f"{EXAMPLES / 'loud_mergers.py'}:LoudMergers", 100
+    return analysis(
+        model,
+        {"precision_ns": precision_ns},
+        population=settings | population,
+        noise={"efac": [0.85, 1.15]},
+        injection=injection,
+    )
 
 
 def draw_prior(model, rng, n):

@@ -1,10 +1,14 @@
 """Small campaigns for tests."""
 
+from pathlib import Path
+
 import numpy as np
 
 from ptarate.analysis import Analysis
 from ptarate.config.load import merge, parse_campaign
 from ptarate.likelihood.interface import Points
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 def analysis(model="toy", array=None, **sections):

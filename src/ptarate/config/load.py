@@ -13,7 +13,7 @@ from ptarate.config.schema import Campaign
 from ptarate.errors import InputError
 from ptarate.textfile import read_text
 
-_RESERVED = ("chain", "draw", "efac", "k", "log_likelihood", "snr")
+_RESERVED = ("chain", "draw", "efac", "k", "log_likelihood", "snr", "mean_distance_mpc")
 
 
 class _Loader(yaml.SafeLoader):

@@ -42,6 +42,12 @@ def red_noise_columns(pulsars: Sequence[str], values: np.ndarray) -> dict[str, n
     }
 
 
+def mean_distance_mpc(catalogs: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Zero for an empty catalog. The data see the strain alone, so only this tests the distance's prior."""
+    present = np.arange(catalogs.shape[-1]) < counts[..., None]
+    return np.where(present, catalogs["distance_mpc"], 0).sum(axis=-1) / np.maximum(counts, 1)
+
+
 def parameter_columns(problem: Problem, draws: Draws) -> dict[str, np.ndarray]:
     """Every column but those that need the likelihood, each as chains × draws."""
     model = problem.model
@@ -115,6 +121,8 @@ def build_posterior(
         *reasons,
         *filter(None, (shortfall(*item, problem.settings.min_ess) for item in found.items())),
     ]
+    columns["mean_distance_mpc"] = mean_distance_mpc(draws.catalogs, columns["k"])
+    found["mean_distance_mpc"] = diagnose(columns["mean_distance_mpc"])
     chain, draw = np.divmod(np.arange(len(counts)), length)
     row, position = np.nonzero(np.arange(catalogs.shape[1]) < counts[:, None])
     sources = catalogs[row, position]

@@ -10,7 +10,8 @@ from support import harness, importance, problems
 
 ROWS = 12_000
 TOY = [move for move in Move if move not in (Move.AMPLITUDE, Move.RED_SWEEP)]
-CASES = [("toy", move) for move in TOY] + [("middleton", move) for move in (*TOY, Move.AMPLITUDE)]
+CASES = [("toy", move) for move in TOY] + [("loud", move) for move in (*TOY, Move.AMPLITUDE)]
+CASES += [("middleton", move) for move in (Move.HYPER, Move.RENEW, Move.AMPLITUDE)]
 NAMES = [f"{model}-{move.name.lower()}" for model, move in CASES]
 
 
