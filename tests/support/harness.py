@@ -6,21 +6,17 @@ function of the state is zero within a standard error that the rows themselves g
 
 import numpy as np
 
-from support.importance import draw_prior, log_likelihood
+from support.importance import log_likelihood, weighted
 
 # About 30 features in about 50 tests: sound moves pass them all 99.9% of the time.
 THRESHOLD = 5.0
 
 
-def draw_posterior(problem, rng, n, pool=300_000):
-    """Exact draws by rejection from the prior, under the largest likelihood of the first pool."""
-    kept, ceiling = [], None
-    while sum(len(part.counts) for part in kept) < n:
-        sample = draw_prior(problem.model, rng, pool)
-        values = log_likelihood(problem, sample)
-        ceiling = values.max() if ceiling is None else ceiling
-        kept.append(sample.take(rng.random(pool) < np.exp(values - ceiling)))
-    return type(sample)(*(np.concatenate(values)[:n] for values in zip(*kept, strict=True)))
+def draw_posterior(problem, rng, n, pool=600_000):
+    """Draws resampled from weighted prior draws, whose effective number must exceed theirs."""
+    sample, weights = weighted(problem, rng, pool)
+    assert 1 / (weights @ weights) > n, "the data are too informative for importance sampling"
+    return sample.take(rng.choice(pool, n, p=weights))
 
 
 def features(problem, sample):

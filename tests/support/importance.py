@@ -21,19 +21,19 @@ class Sample(NamedTuple):
 
 
 def weak_bursts(model="toy", **population):
-    """A small problem whose one burst has an SNR near 4, so that prior draws still cover the posterior.
+    """A small problem whose one burst has an SNR of 1 to 3, so that prior draws still cover the posterior.
 
     `model` is toy, middleton, or "loud": the example population, which has a background and frequent mergers.
     """
     settings = {"domain": {"chirp_mass": [5e8, 6e9], "distance_mpc": [300, 900]}, "max_sources": 3}
     source = {"t0_mjd": 55500, "cos_theta": 0.3, "phi": 1.0, "psi": 0.4, "chirp_mass": 4e9, "distance_mpc": 400}
-    injection, precision_ns = {"sources": [source]}, 170
+    injection, precision_ns = {"sources": [source]}, 260
     if model == "middleton":
         settings["priors"] = {"log10_n0": [-4, 0], "log10_m_star": [8.5, 9.3]}
         injection["hyperparameters"] = {"log10_n0": -2, "alpha": 1.2, "beta": 0, "z0": 1, "log10_m_star": 9}
         precision_ns = 100
     elif model == "loud":
-        model, precision_ns = f"{EXAMPLES / 'loud_mergers.py'}:LoudMergers", 100
+        model, precision_ns = f"{EXAMPLES / 'loud_mergers.py'}:LoudMergers", 190
     return analysis(
         model,
         {"precision_ns": precision_ns},

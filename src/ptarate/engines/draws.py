@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ptarate.catalog import SOURCE_FIELDS
+from ptarate.engines.convergence import Convergence, diagnose, shortfall
 from ptarate.likelihood.interface import Points
 from ptarate.posterior import Posterior
 
 if TYPE_CHECKING:
     from ptarate.engines.interface import Problem
 
-MAX_RHAT = 1.01
 
 
 class Draws(NamedTuple):
@@ -25,12 +25,6 @@ class Draws(NamedTuple):
     counts: np.ndarray
     efac: np.ndarray
     red_noise: np.ndarray | None = None
-
-
-class Convergence(NamedTuple):
-    rhat: float
-    ess: float
-    ess_tail: float
 
 
 def red_noise_columns(pulsars: Sequence[str], values: np.ndarray) -> dict[str, np.ndarray]:
@@ -60,34 +54,6 @@ def parameter_columns(problem: Problem, draws: Draws) -> dict[str, np.ndarray]:
     return (
         columns if draws.red_noise is None else columns | red_noise_columns(problem.pulsars, draws.red_noise)
     )
-
-
-def diagnose(values: np.ndarray) -> Convergence | None:
-    """Rank-normalized R-hat, and bulk and tail ESS, of chains × draws. None for a constant."""
-    from arviz_stats.base import array_stats
-
-    if np.ptp(values) == 0:
-        return None
-    if len(values) == 1:  # one chain is compared with itself, as two
-        values = values[0, : values.shape[1] // 2 * 2].reshape(2, -1)
-    with np.errstate(all="ignore"):
-        rhat = float(array_stats.rhat(values))
-        bulk = float(array_stats.ess(values))
-        # A count's tail is often one value, which has no quantile to estimate.
-        discrete = np.issubdtype(values.dtype, np.integer)
-        tail = bulk if discrete else float(array_stats.ess(values, method="tail", prob=(0.05, 0.95)))
-    return Convergence(rhat, bulk, tail)
-
-
-def shortfall(name: str, found: Convergence | None, min_ess: int) -> str | None:
-    """Why this quantity has not converged, if it has not. A NaN never passes."""
-    if found is None:
-        return None
-    if not found.rhat < MAX_RHAT:
-        return f"R-hat of {name} is {found.rhat:.3f}, not below {MAX_RHAT}"
-    if not (found.ess >= min_ess and found.ess_tail >= min_ess):
-        return f"the effective sample size of {name} is {min(found.ess, found.ess_tail):.0f}, below {min_ess}"
-    return None
 
 
 def _summary(values: np.ndarray, found: Convergence | None) -> dict[str, float | None]:

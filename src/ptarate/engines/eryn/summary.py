@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ptarate.engines.draws import MAX_RHAT, Draws, build_posterior
+from ptarate.engines.convergence import MAX_RHAT
+from ptarate.engines.draws import Draws, build_posterior
 from ptarate.engines.eryn.chain import Chain
 from ptarate.engines.eryn.ensemble import Walkers
 from ptarate.engines.eryn.target import Target

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ptarate.engines.draws import build_posterior, diagnose, parameter_columns, shortfall
+from ptarate.engines.convergence import diagnose, shortfall
+from ptarate.engines.draws import build_posterior, parameter_columns
 from ptarate.engines.interface import Checkpoint, Part, Problem
 from ptarate.engines.native.convert import to_draws
 from ptarate.engines.native.moves import Move
