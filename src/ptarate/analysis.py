@@ -20,6 +20,7 @@ from ptarate.populations.model import Model
 from ptarate.populations.registry import population_class
 from ptarate.simulation.array import simulate_array
 from ptarate.simulation.realization import Realization, simulate
+from ptarate.simulation.replicator import Replicator
 from ptarate.simulation.truth import Truth, draw_truth
 from ptarate.streams import Stage, stream
 
@@ -30,7 +31,9 @@ def load_array(campaign: Campaign) -> Array:
         return simulate_array(campaign.array, stream(campaign.seed, Stage.ARRAY))
     from ptarate.data.folder import read_array
 
-    return read_array(campaign.array.path, campaign.array.select)
+    return read_array(
+        campaign.array.path, campaign.array.select, check_residuals=campaign.simulator == "native"
+    )
 
 
 class Analysis:
@@ -59,11 +62,17 @@ class Analysis:
     def _names(self) -> tuple[str, ...]:
         return tuple(pulsar.name for pulsar in self.array.pulsars)
 
+    @cached_property
+    def replicator(self) -> Replicator | None:
+        """The second simulator, where the campaign asks for it."""
+        return None if self.campaign.simulator == "native" else Replicator(self.campaign, self.array)
+
     def check(self) -> None:
         """Raise InputError if the population contradicts itself, or no truth can be drawn from it."""
         from ptarate.populations.check import check_population
 
         check_population(self.model)
+        _ = self.replicator
         draw_truth(self.model, list(self._names), 0)
 
     def warm(self) -> None:
@@ -74,6 +83,8 @@ class Analysis:
 
     def simulate(self, realization: int) -> Realization:
         truth = draw_truth(self.model, list(self._names), realization)
+        if self.replicator:
+            return self.replicator.simulate(truth, realization)
         return simulate(self.campaign, self.array, self.noise, truth, realization)
 
     def problem(self, residuals_s: Sequence[np.ndarray], realization: int = 0) -> Problem:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from support.network import no_network  # noqa: F401
 from support.pulsar_files import write_partim
 
 from ptarate.config.schema import NoiseSettings

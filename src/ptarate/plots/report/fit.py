@@ -9,6 +9,7 @@ from ptarate.plots.intensity import intensity
 from ptarate.plots.recovery import recovery
 from ptarate.plots.report.page import Page, Section, Table
 from ptarate.plots.report.provenance import duration, provenance
+from ptarate.plots.report.rates import rates
 from ptarate.plots.results import FitResult
 from ptarate.plots.rhat import rhat
 from ptarate.plots.source_corner import source_corner
@@ -93,6 +94,7 @@ def _cost(result: FitResult) -> Section | None:
 # A new section is one function and one entry here. Its plots are saved under `figures/` with the page.
 SECTIONS: tuple[Callable[[FitResult], Section | None], ...] = (
     _parameters,
+    rates,
     _population,
     _sources,
     _convergence,

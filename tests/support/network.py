@@ -1,3 +1,5 @@
+"""A fixture that keeps a test off the network."""
+
 import socket
 
 import pytest

@@ -1,0 +1,52 @@
+"""The `rates` block in words, for the terminal and the report."""
+
+from collections.abc import Mapping
+from typing import Any
+
+_ONE_PULSAR_SHARE = 0.7
+
+
+def headline(rates: Mapping[str, Any]) -> list[str]:
+    """One sentence for each result."""
+    local = rates["local_rate"]
+    light, heavy = local["chirp_mass"]
+    lines = [
+        f"Expected mergers: λ < {_limit(rates['lambda'], '')}",
+        f"Local merger rate, for chirp masses from {light:.3g} to {heavy:.3g} solar masses: "
+        f"below {_limit(local, ' per Mpc³ per Gyr')}",
+    ]
+    if rates["bayes_factor"]:
+        lines.append(_bayes_factor(rates["bayes_factor"]))
+    curve = rates["strain_limit"]["epoch"]
+    if limits := [pair for pair in zip(curve["limit"], curve["t0_mjd"], strict=True) if pair[0]]:
+        lines.append(
+            "Strain of one burst: below {:.2g} at the best epoch, MJD {:.0f} (95%).".format(*min(limits))
+        )
+    if rates["candidate"]:
+        lines.append(_candidate(rates["candidate"]))
+    return lines
+
+
+def _limit(found: Mapping[str, Any], unit: str) -> str:
+    remark = ", so the limit is the prior's more than the data's" if found["prior_dominated"] else ""
+    return f"{found['limit']:.3g}{unit} (95%). The prior alone gives {found['prior_limit']:.3g}{remark}."
+
+
+def _bayes_factor(found: Mapping[str, Any]) -> str:
+    start = "Bayes factor for at least one merger:"
+    if found["error"] is None:
+        return f"{start} above {found['value']:.2g}, as no draw is without one."
+    given = found["given_background"]
+    remark = "" if given is None else f" The search for bursts alone gives {given:.3g}."
+    return f"{start} {found['value']:.3g} ± {found['error']:.2g}.{remark}"
+
+
+def _candidate(found: Mapping[str, Any]) -> str:
+    first, total = found["pulsars"][0], sum(pulsar["gain"] for pulsar in found["pulsars"])
+    remark = ""
+    if first["gain"] > _ONE_PULSAR_SHARE * total and len(found["pulsars"]) > 1:
+        remark = " A glitch or a change of instrument in that pulsar could do the same."
+    return (
+        "Loudest candidate: MJD {t0_mjd:.0f}, strain {strain:.2g}, SNR {snr:.1f}. ".format_map(found)
+        + f"{first['name']} gives {first['gain']:.1f} of its {total:.1f} in ln L.{remark}"
+    )
