@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from ptarate.config.sampler import ErynSettings
-from ptarate.engines.cube import SOURCE_DIMS
+from ptarate.engines.cube_kernels import SOURCE_DIMS
 from ptarate.engines.eryn.ensemble import Walkers, run_eryn
 from ptarate.engines.eryn.library import Library
 from ptarate.engines.eryn.target import Target

@@ -9,7 +9,7 @@ from eryn.ensemble import EnsembleSampler
 from eryn.moves import Move
 from eryn.state import State
 
-from ptarate.engines.cube import SOURCE_DIMS
+from ptarate.engines.cube_kernels import SOURCE_DIMS
 from ptarate.engines.eryn.library import Library
 from ptarate.engines.eryn.moves.base import Proposal
 from ptarate.engines.eryn.moves.births import EmpiricalBirth, Jump, PriorBirth

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ptarate.engines.cube import BURST_DIMS, separation, wrap
-from ptarate.engines.nearest import nearest
+from ptarate.engines.cube import separation, wrap
+from ptarate.engines.cube_kernels import BURST_DIMS, nearest
 
 _COMPONENTS = 20
 _PRIOR_SHARE = 0.2

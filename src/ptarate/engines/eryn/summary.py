@@ -20,7 +20,7 @@ _MAX_WALKER_RHAT = 1.1
 def as_draws(target: Target, states: Walkers) -> Draws:
     """Eryn's coordinates, with two leading axes, as the model's."""
     hyper = target.hyper(states.population.reshape(-1, target.dims)).reshape(*states.counts.shape, -1)
-    return Draws(hyper, target.cube.sources(states.leaves)[0], states.counts, target.efac(states.population))
+    return Draws(hyper, target.cube.sources(states.leaves), states.counts, target.efac(states.population))
 
 
 def summarize(problem: Problem, target: Target, chains: Sequence[Chain], block: int) -> Posterior:

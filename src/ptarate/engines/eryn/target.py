@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ptarate.engines.cube import SourceCube
+from ptarate.engines.eryn.prior import log_priors
 from ptarate.engines.interface import Problem
 from ptarate.likelihood.interface import Points
 from ptarate.populations.model import Model
@@ -44,7 +45,7 @@ class Target:
 
     def hyper(self, population: np.ndarray) -> np.ndarray:
         """All the hyperparameters, from rows of `population`. Outside the cube they leave their ranges."""
-        hyper = np.tile(self.model.bounds[:, 0], (len(population), 1))
+        hyper = self.model.bounds[None, :, 0].repeat(len(population), axis=0)
         hyper[:, self._free] = self._low + self._width * population[:, 1:]
         if self._amplitude is not None:
             hyper[:, self._free[self._amplitude[0]]] -= self._shear(hyper)
@@ -77,18 +78,11 @@ class Target:
 
         Eryn's births and deaths hold no factor for the count, so the 1/k! and the truncation stand here.
         """
-        population, leaves, active = _flat(coords, inds)
+        population, leaves, counts = _flat(coords, inds)
         hyper = self.hyper(population)
-        inside = (np.abs(leaves - 0.5).max(axis=(1, 2)) <= 0.5) & (np.abs(population[:, EFAC] - 0.5) <= 0.5)
-        rows = np.flatnonzero(inside & (self.model.log_hyperprior(hyper) == 0))
-        hyper, active = hyper[rows], active[rows]
-        sources, log_jacobian = self.cube.sources(leaves[rows][active])
-        owners = np.nonzero(active)[0]
-        log_density = self.model.log_source_density(sources, hyper[owners]) + log_jacobian
-        log_counts = self.model.log_count_prior(self.model.derive(hyper)[:, 0])
-        log_prior = np.full(len(population), -np.inf)
-        log_prior[rows] = log_counts[np.arange(len(rows)), active.sum(axis=1)]
-        log_prior[rows] += np.bincount(owners, log_density, len(rows))
+        with self.model.bridge.calling():
+            log_prior = log_priors(self.model.prior, self.cube.tables, hyper, leaves, counts)
+        log_prior[np.abs(population[:, EFAC] - 0.5) > 0.5] = -np.inf
         return log_prior.reshape(inds[SOURCES].shape[:2])
 
     def log_likelihood(self, coords: Branches, inds: Branches, log_prior: np.ndarray) -> np.ndarray:
@@ -96,21 +90,21 @@ class Target:
         rows = np.flatnonzero(log_prior > -np.inf)
         values = np.full(log_prior.size, _SKIPPED)
         if len(rows):
-            population, leaves, active = (array[rows] for array in _flat(coords, inds))
+            population, leaves, counts = (array[rows] for array in _flat(coords, inds))
             background = self.model.has_background
             log10_A = (
                 self.model.derive(self.hyper(population))[:, 1].copy() if background else np.zeros(len(rows))
             )
-            points = Points(self.cube.bursts(leaves), active.sum(axis=1), self.efac(population), log10_A)
+            points = Points(self.cube.bursts(leaves), counts, self.efac(population), log10_A)
             values[rows] = self._likelihood.log_likelihood(points)
         return values.reshape(log_prior.shape)
 
 
 def _flat(coords: Branches, inds: Branches) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """`population`, the leaves and which are active, with a row for each walker of each temperature."""
+    """`population`, the leaves and their count, with a row for each walker of each temperature."""
     *_, slots, dims = coords[SOURCES].shape
-    leaves = coords[SOURCES].reshape(-1, slots, dims)
-    return coords[POPULATION].reshape(len(leaves), -1), leaves, inds[SOURCES].reshape(-1, slots)
+    leaves = np.ascontiguousarray(coords[SOURCES].reshape(-1, slots, dims))
+    return coords[POPULATION].reshape(len(leaves), -1), leaves, inds[SOURCES].sum(axis=-1).ravel()
 
 
 def _amplitude_parameter(model: Model) -> tuple[int, float] | None:

@@ -10,7 +10,7 @@ import numpy as np
 from dynesty import NestedSampler
 from scipy.special import logsumexp
 
-from ptarate.engines.cube import BURST_DIMS
+from ptarate.engines.cube_kernels import BURST_DIMS
 from ptarate.engines.interface import Checkpoint, Part, Problem
 from ptarate.engines.nested.target import GLOBAL_DIMS, Target, bursts_of
 from ptarate.engines.nested.walk import BatchedWalk

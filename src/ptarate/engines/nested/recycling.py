@@ -8,7 +8,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ptarate.engines.cube import STRAIN, SourceCube
+from ptarate.engines.cube import SourceCube
+from ptarate.engines.cube_kernels import STRAIN
 from ptarate.engines.interface import Part
 from ptarate.engines.nested.evidence import Evidence
 from ptarate.engines.nested.reweigh import reweigh
@@ -71,9 +72,8 @@ class Recycler:
         candidates = np.repeat(bursts[:, None], _CANDIDATES * self._refinement**2, axis=1)
         # A lattice, shifted at random, covers the unit square far more evenly than independent draws.
         steps = np.arange(candidates.shape[1])
-        lattice = np.array([steps / len(steps), steps * (np.sqrt(5) - 1) / 2])[:, None]
-        units = (lattice + rng.random((2, len(bursts), 1))) % 1
-        jacobian = self._cube.set_binaries(candidates, np.log(candidates["strain"]), *units)
+        lattice = np.column_stack([steps / len(steps), steps * (np.sqrt(5) - 1) / 2])
+        jacobian = self._cube.set_binaries(candidates, (lattice + rng.random((len(bursts), 1, 2))) % 1)
         log_density = self._model.log_source_density(candidates.ravel(), hyper).reshape(candidates.shape)
         with np.errstate(divide="ignore"):
             scores = log_density + np.log(jacobian) + rng.gumbel(size=candidates.shape)

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ptarate.engines.cube import BURST_DIMS, SourceCube
+from ptarate.engines.cube import SourceCube
+from ptarate.engines.cube_kernels import BURST_DIMS
 from ptarate.engines.interface import Problem
 from ptarate.likelihood.interface import Points
 

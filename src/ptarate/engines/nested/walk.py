@@ -11,7 +11,7 @@ import numpy as np
 from dynesty.internal_samplers import InternalSampler, SamplerReturn
 
 from ptarate.engines.cube import separation, wrap
-from ptarate.engines.nearest import nearest
+from ptarate.engines.cube_kernels import nearest
 from ptarate.engines.nested.target import EFAC, GLOBAL_DIMS, TIE_BREAK, Target, bursts_of
 
 _GLOBAL_STEPS = 12

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from eryn.moves import ReversibleJumpMove
 
-from ptarate.engines.cube import BURST_DIMS
+from ptarate.engines.cube_kernels import BURST_DIMS
 from ptarate.engines.eryn.library import Library
 from ptarate.engines.eryn.moves.base import Proposal, Random, at, draw_slots
 from ptarate.engines.eryn.target import POPULATION, SOURCES, Branches, Target
@@ -17,7 +17,11 @@ class Jump(Proposal, ReversibleJumpMove):
     def __init__(self, target: Target, library: Library) -> None:
         fewest, most = target.counts
         super().__init__(
-            target, library, nleaves_min={SOURCES: fewest, POPULATION: 1}, nleaves_max={SOURCES: most, POPULATION: 1}, prevent_swaps=True
+            target,
+            library,
+            nleaves_min={SOURCES: fewest, POPULATION: 1},
+            nleaves_max={SOURCES: most, POPULATION: 1},
+            prevent_swaps=True,
         )
 
     def jump(

@@ -5,7 +5,7 @@ They stand in for Eryn's `DistributionGenerate`, which redraws every leaf but ke
 
 import numpy as np
 
-from ptarate.engines.cube import BURST_DIMS
+from ptarate.engines.cube_kernels import BURST_DIMS
 from ptarate.engines.eryn.moves.base import LeafMove, Random
 
 

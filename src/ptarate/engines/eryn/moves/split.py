@@ -5,7 +5,8 @@ Two leaves that share a loud burst fit it as well as one does, and neither can d
 
 import numpy as np
 
-from ptarate.engines.cube import BURST_DIMS, PHI, PSI, STRAIN, separation, wrap
+from ptarate.engines.cube import separation, wrap
+from ptarate.engines.cube_kernels import BURST_DIMS, PHI, PSI, STRAIN
 from ptarate.engines.eryn.moves.base import Random, at, draw_slots
 from ptarate.engines.eryn.moves.births import Jump
 

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from eryn.moves import GroupStretchMove
 
-from ptarate.engines.cube import BURST_DIMS, COS_THETA, EPOCH, PHI, PSI, STRAIN, separation, wrap
+from ptarate.engines.cube import separation, wrap
+from ptarate.engines.cube_kernels import BURST_DIMS, COS_THETA, EPOCH, PHI, PSI, STRAIN
 from ptarate.engines.eryn.library import Library
 from ptarate.engines.eryn.moves.base import Proposal, Random, at, draw_slots
 from ptarate.engines.eryn.target import SOURCES, Branches, Target
