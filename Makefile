@@ -3,7 +3,7 @@ SYSTEM_PYTHON ?= python3
 CORES ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 
 PYTHON := .venv/bin/python
-SNAKEMAKE := $(PYTHON) -m snakemake --cores $(CORES) --keep-going --scheduler greedy --quiet all
+SNAKEMAKE := $(PYTHON) -m snakemake --cores $(CORES) --keep-going --scheduler greedy --quiet rules progress host
 BATCHED := --config realizations_per_job=auto
 comma := ,
 export OMP_NUM_THREADS := 1

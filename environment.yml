@@ -13,6 +13,7 @@ dependencies:
   - numba>=0.68
   - numpy>=2,<2.4
   - pandas>=2.2
+  - pillow>=10
   - pooch>=1.8
   - pyarrow>=17
   - pydantic>=2.9

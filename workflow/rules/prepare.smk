@@ -10,7 +10,7 @@ rule tables:
     wildcard_constraints:
         tables=r".*tables/[0-9a-f]{12}",
     priority: 2
-    retries: RUN.attempts - 1
+    retries: RUN.retries
     conda:
         ENVIRONMENT
     resources:
@@ -29,7 +29,7 @@ rule kernels:
     log:
         "{folder}/work/jobs/{key}/kernels.log",
     priority: 3
-    retries: RUN.attempts - 1
+    retries: RUN.retries
     conda:
         ENVIRONMENT
     resources:

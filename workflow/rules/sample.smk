@@ -9,7 +9,7 @@ rule task:
         touch(r"{folder}/work/jobs/{key,\w+}/task-{realization,\d+}-{task,\d+}"),
     log:
         "{folder}/work/jobs/{key}/task-{realization}-{task}.log",
-    retries: RUN.attempts - 1
+    retries: RUN.retries
     conda:
         ENVIRONMENT
     resources:
@@ -32,7 +32,7 @@ rule fit:
     log:
         "{folder}/work/jobs/{key}/fit-{first}-{last}.log",
     priority: 1
-    retries: RUN.attempts - 1
+    retries: RUN.retries
     conda:
         ENVIRONMENT
     resources:

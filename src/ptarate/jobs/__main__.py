@@ -1,6 +1,7 @@
 """What the workflow's rules run. It is not for users."""
 
 import argparse
+import faulthandler
 import gc
 import sys
 from pathlib import Path
@@ -17,7 +18,9 @@ def tables(plan: Plan, job: argparse.Namespace) -> None:
 
 
 def kernels(plan: Plan, job: argparse.Namespace) -> None:
-    plan.open(with_tables=False).warm()
+    from ptarate.jobs.kernels import compile_kernels
+
+    compile_kernels(plan)
 
 
 def sample(plan: Plan, job: argparse.Namespace) -> None:
@@ -46,6 +49,7 @@ def main() -> None:
     for name in ("first", "last", "task", "attempt"):
         parser.add_argument(f"--{name}", type=int)
     job = parser.parse_args()
+    faulthandler.enable()
     show_log()
     try:
         steps[job.step](Plan.load(job.plan), job)

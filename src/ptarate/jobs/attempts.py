@@ -5,7 +5,6 @@ process, and records as failed whatever raises, crashes or runs out of time ther
 """
 
 import errno
-import faulthandler
 import multiprocessing
 import os
 import re
@@ -14,7 +13,7 @@ import sys
 import time
 import traceback
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -141,14 +140,12 @@ def _disk_is_full(error: BaseException) -> bool:
 def _output_to(log: Path) -> Iterator[None]:
     """Append all output to a file, that of compiled code and of a crash included."""
     log.parent.mkdir(parents=True, exist_ok=True)
-    faulthandler.enable()
-    with log.open("a") as file:
+    with log.open("a", buffering=1) as file, redirect_stdout(file), redirect_stderr(file):
         originals = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
         for descriptor in originals:
             os.dup2(file.fileno(), descriptor)
         try:
             yield
-            sys.stdout.flush()
         finally:
             for descriptor, original in originals.items():
                 os.dup2(original, descriptor)

@@ -23,7 +23,7 @@ def launch(file: Path, out: Path, cores: int, profile: str | None, dry_run: bool
     if dry_run:
         arguments += ["--dry-run", "--quiet", "rules", "reason", "host"]
     else:
-        arguments += ["--quiet", *(["rules", "host"] if profile else ["all"])]
+        arguments += ["--quiet", "rules", "progress", "host"]
     # Snakemake works inside the output folder and sees it as "..", so its name never reaches a rule.
     arguments += ["--config", f"campaign={json.dumps(str(file.absolute()), ensure_ascii=False)}", "out=.."]
     with _working_folder(out, dry_run) as work, contextlib.chdir(work):

@@ -1,6 +1,8 @@
 """Where Snakemake's defaults do not suit this workflow. Changes to its internals are all here."""
 
+import logging
 import shlex
+from pathlib import Path
 from typing import Any
 
 
@@ -30,3 +32,25 @@ def resume_without_flags(workflow: Any) -> None:
     settings.force_incomplete = True
     settings.rerun_triggers = frozenset(settings.rerun_triggers) - {RerunTrigger.INPUT}
     workflow.persistence.lock = workflow.persistence.noop
+
+
+def brief_when_quiet(workflow: Any) -> None:
+    """Under `--quiet rules progress`, drop the chatter that is left, and say why a job failed, which it hides."""
+    from snakemake.logging import logger
+    from snakemake.settings.enums import Quietness
+
+    def is_shown(record: logging.LogRecord) -> bool:
+        if str(getattr(record, "event", "")) == "job_error":
+            _explain(vars(record)["rule_name"], [Path(log) for log in vars(record)["log"]])
+        chatter = record.levelno < logging.WARNING and not hasattr(record, "event")
+        return not chatter and not str(record.msg).startswith("RuleException")
+
+    if {Quietness.RULES, Quietness.PROGRESS} <= set(workflow.output_settings.quiet or ()):
+        logger.addFilter(is_shown)
+
+
+def _explain(rule: str, logs: list[Path]) -> None:
+    for log in logs:
+        lines = log.read_text(errors="replace").splitlines() if log.exists() else []
+        cause = f"{lines[-1]} ({log.resolve()})" if lines else "it was killed, or could write no log."
+        logging.getLogger("ptarate").warning("A %s job failed: %s", rule, cause)

@@ -13,7 +13,7 @@ from pathlib import Path
 import yaml
 
 from ptarate import engines
-from ptarate.jobs import outputs
+from ptarate.jobs import kernels, outputs
 from ptarate.jobs.batches import Scheduler, make_batches
 from ptarate.jobs.plan import Plan
 from ptarate.store.files import PARTIAL, write_json, write_text
@@ -29,6 +29,7 @@ class Schedule:
         self.plan, self.scheduler = plan, scheduler
         self.pending = plan.pending()
         self.batches = make_batches(plan, self.pending, scheduler)
+        self.uncompiled = None if kernels.are_cached(plan) else kernels.kernels_key(plan)
         self._earlier = outputs.earlier_manifest(plan.folder, "campaign")
         self._markers = plan.folder / "work" / "jobs"
 

@@ -16,6 +16,7 @@ from ptarate.jobs import outputs
 from ptarate.jobs.fitting import Fitting
 from ptarate.jobs.gather import unpack
 from ptarate.jobs.plan import Plan
+from ptarate.plots import draw_all
 from ptarate.store.fit import Fit, read_fit
 from ptarate.store.lock import locked
 from ptarate.terminal import duration
@@ -51,6 +52,8 @@ def fit_into(
                 analysis.warm()
             _sample(fitting, cores)
         unpack(plan, realization, folder)
+        with _stage("Drawing the figures"):
+            draw_all(folder)
     return read_fit(folder)
 
 

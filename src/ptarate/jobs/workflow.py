@@ -4,6 +4,7 @@ import atexit
 import logging
 import os
 import re
+import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from ptarate.jobs.plan import Plan
     from ptarate.jobs.schedule import Schedule
 
+_FULL_BYTES = 10**6
 _PAPER = (
     "toy",
     "toy_representative",
@@ -37,18 +39,19 @@ def one_of(names: Iterable[str]) -> str:
 class Run:
     """One start of Snakemake. A cluster job starts it too: there it has no plans, and stays light."""
 
-    attempts = ATTEMPTS
-
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
         self._workflow, self._held = workflow, ExitStack()
         self._schedules: dict[str, Schedule] = {}
-        self._kernels: dict[tuple[str, bool], str] = {}  # campaigns that run the same code wait for one job
+        self._kernels: dict[str, str] = {}  # campaigns that run the same code wait for one job
         self.plans: dict[str, Plan] = {}
+        # Inside a cluster job, a retry would use up an attempt without gaining time or memory.
+        self.retries = ATTEMPTS - 1 if workflow.is_main_process else 0
         mends.quote_for_the_shell()
         if workflow.is_main_process:
             from ptarate.jobs.selection import select_plans
 
             show_log()
+            mends.brief_when_quiet(workflow)
             atexit.register(self._held.close)
             with self._refusing():
                 self.plans = {str(plan.folder): plan for plan in select_plans(config)}
@@ -81,10 +84,10 @@ class Run:
         if not self.plans:
             return []
         schedule = self._schedule(wildcards.folder)
-        model, engine = schedule.plan.campaign.population.model, schedule.plan.campaign.sampler.engine
-        code = (model if ":" in model or model.endswith(".py") else "built in", engine == "native")
-        kernels = self._kernels.setdefault(code, schedule.kernels_marker)
-        return [f"{schedule.plan.tables}/index.json", kernels]
+        tables = f"{schedule.plan.tables}/index.json"
+        if schedule.uncompiled is None:
+            return [tables]
+        return [tables, self._kernels.setdefault(schedule.uncompiled, schedule.kernels_marker)]
 
     def fit_inputs(self, wildcards: Any) -> list[str]:
         tasks = self._schedule(wildcards.folder).task_markers(int(wildcards.first)) if self.plans else []
@@ -139,6 +142,7 @@ class Run:
             mends.resume_without_flags(workflow)
             with self._refusing():
                 if not dry:
+                    self._held.callback(_warn_if_full, Path(folder).absolute())
                     self._held.enter_context(locked(Path(folder)))
                 schedule = self._schedules[folder] = Schedule(self.plans[folder], scheduler)
                 schedule.announce(dry)
@@ -156,3 +160,10 @@ class Run:
             self._held.close()
             sys.stdout.flush()
             os._exit(2 if isinstance(error, InputError) else 1)
+
+
+def _warn_if_full(folder: Path) -> None:
+    """A job that finds the disk full cannot even write that in its log."""
+    if folder.exists() and shutil.disk_usage(folder).free < _FULL_BYTES:
+        message = "%s: the disk is full. Make room, and run the same command again."
+        logging.getLogger("ptarate").error(message, folder.resolve())

@@ -1,0 +1,78 @@
+"""Campaigns through the shipped profile, on a real Slurm."""
+
+import pytest
+from support import campaigns
+from support.campaigns import ODD, assert_as_reference, finish, wait_for, write_campaign
+from support.slurm import private_slurm
+
+from ptarate.bundle import bundle
+from ptarate.config.load import load_campaign
+from ptarate.data.feather import write_array
+from ptarate.jobs.limits import open_checked
+
+pytestmark = pytest.mark.slurm
+PACKAGES = bundle() / ".venv" / "slurm"
+QUICK_POLLING = ("--slurm-init-seconds-before-status-checks=1", "--max-status-checks-per-second=1")
+
+
+@pytest.fixture(scope="module")
+def slurm():
+    if not PACKAGES.is_dir():
+        pytest.skip("Slurm is not unpacked; `make test-slurm` does that")
+    with private_slurm(PACKAGES) as cluster:
+        yield cluster
+
+
+def jobs_under(slurm, folder, state):
+    """Job numbers by the comment that names their rule and wildcards."""
+    lines = slurm("squeue", "--noheader", f"--states={state}", "--format=%i|%k|%Z").splitlines()
+    rows = [line.split("|") for line in lines]
+    return {comment: number for number, comment, directory in rows if directory == str(folder)}
+
+
+def test_cancelled_and_timed_out_jobs_change_nothing(slurm, tmp_path):
+    file = write_campaign(tmp_path / ODD / f"{ODD}.yaml", realizations_per_job=3)
+    (file.parent / "slurm").symlink_to(bundle() / "slurm")
+    process = campaigns.start_snakemake(file, "--profile", "slurm", *QUICK_POLLING, **slurm.environment)
+
+    def running(first):
+        """The job of the batch that starts at this realization, frozen at work."""
+        wait_for(lambda: list(file.parent.glob(f"results/*/work/*/logs/00000{first}.log")), process)
+        jobs = jobs_under(slurm, file.parent, "running")
+        (number,) = [number for comment, number in jobs.items() if comment.endswith(f"_{first}_{first + 2}")]
+        slurm("scancel", "--signal=STOP", number)
+        return number
+
+    try:
+        first = wait_for(lambda: list(file.parent.glob("results/*/work/*/logs/00000[03].log")), process)
+        order = (0, 3) if first[0].stem == "000000" else (3, 0)
+        late, cancelled = map(running, order)
+        slurm("scontrol", "update", f"JobId={late}", "EndTime=now+1")
+        slurm("scancel", cancelled)
+        finish(process)
+    finally:
+        campaigns.kill(process)
+    assert_as_reference(campaigns.table(file))
+    assert "JobState=TIMEOUT" in slurm("scontrol", "show", "job", late)
+    assert "JobState=CANCELLED" in slurm("scontrol", "show", "job", cancelled)
+    memory = slurm("squeue", "--noheader", "--states=all", "--sort=i", "--format=%m %k").splitlines()
+    sizes = [int(line.split("M")[0]) for line in memory if "rule_fit" in line and ODD in line]
+    assert sizes == [sizes[0]] * 2 + [2 * sizes[0]] * 2
+
+
+def test_ptarate_run_gives_each_chain_a_job_and_takes_odd_folders(slurm, tmp_path):
+    data, out = tmp_path / f"data {ODD}", tmp_path / f"out {ODD}"
+    write_array(open_checked(load_campaign(write_campaign(tmp_path / "made.yaml"))).array, data)
+    changes = {"realizations": 1, "realizations_per_job": 1, "array": {"path": data.name}}
+    file = write_campaign(tmp_path / "tiny.yaml", **changes)
+    assert campaigns.finish(campaigns.start(["ptarate", "init", "."], tmp_path))
+    profile = tmp_path / "slurm" / "config.yaml"
+    edited = profile.read_text().replace("checks: 20", "checks: 1").replace("second: 0.2", "second: 1")
+    edited = edited.replace("# default-resources: { slurm_account: my_account,", "default-resources: {")
+    profile.write_text(edited.replace("my_partition", "private"))
+    command = ["ptarate", "run", file, "--out", out, "--profile", "slurm"]
+    assert "1 ok" in finish(campaigns.start(command, tmp_path, **slurm.environment))
+    rules = [comment.split("_")[1] for comment in jobs_under(slurm, out / "work", "completed")]
+    assert sorted(set(rules) - {"kernels"}) == ["fit", "tables", "task"] and rules.count("task") == 2
+    campaigns.run_here(tmp_path / "local", **changes)
+    assert (out / "quantiles.csv").read_bytes() == (tmp_path / "local" / "quantiles.csv").read_bytes()
