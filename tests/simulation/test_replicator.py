@@ -16,7 +16,7 @@ pytest.importorskip("pint.models")
 pytestmark = pytest.mark.usefixtures("no_network")
 installed = pytest.mark.skipif(not find_spec("pta_replicator"), reason="pta_replicator is not installed")
 
-BURST = {"t0_mjd": 55200, "cos_theta": 0.3, "phi": 1.0, "psi": 0.4, "chirp_mass": 5e9, "distance_mpc": 100}
+BURST = {"t0_mjd": 55200, "cos_theta": 0.3, "phi": 1.0, "psi": 0.4, "chirp_mass": 8e9, "distance_mpc": 55}
 HYPER = {"log10_n0": -3, "alpha": 0, "beta": 2, "z0": 1.5, "log10_m_star": 8.5}
 
 

@@ -14,24 +14,26 @@ def strain_limit(result: FitResult) -> Plot:
     limits = result.fit.extras["rates"]["strain_limit"]
     curve, sky = limits["epoch"], limits["sky"]
     by_epoch, by_sky = (np.array(each["limit"], dtype=float) for each in (curve, sky))
-    figure = Figure(figsize=(PAGE, 2.6), layout="constrained")
-    grid = figure.add_gridspec(1, 2, width_ratios=(1, 1.2))
+    figure = Figure(figsize=(PAGE, 2.3), layout="constrained")
+    grid = figure.add_gridspec(1, 2, width_ratios=(1, 1.4))
 
     left = figure.add_subplot(grid[0], xlabel=result.label("t0_mjd"), ylabel=r"95% limit on $\log_{10}h$")
     left.plot(curve["t0_mjd"], np.log10(by_epoch), color=BLUE)
+    left.locator_params(axis="x", nbins=5)
 
     # Right ascension grows to the left, from 0 h at the right edge.
     right = figure.add_subplot(grid[1], projection="mollweide")
-    longitudes = np.linspace(np.pi, -np.pi, len(sky["phi"]) + 1)
-    latitudes = np.arcsin(np.linspace(-1, 1, len(sky["cos_theta"]) + 1))
-    cells = right.pcolormesh(longitudes, latitudes, np.log10(by_sky), cmap="viridis", rasterized=True)
+    fine = np.kron(np.log10(by_sky), np.ones((8, 1)))  # so that the cells' sides curve with the projection
+    longitudes = np.linspace(np.pi, -np.pi, fine.shape[1] + 1)
+    latitudes = np.arcsin(np.linspace(-1, 1, len(fine) + 1))
+    cells = right.pcolormesh(longitudes, latitudes, fine, cmap="viridis", rasterized=True)
     ra, dec = np.transpose(sky["pulsars"])
     right.plot(
         np.pi - ra, dec, "*", color="white", markeredgecolor="black", markersize=6, markeredgewidth=0.4
     )
     right.set_xticks(np.radians([-90, 0, 90]), ["18 h", "12 h", "6 h"], color="white")
     right.set_yticks(np.radians([-60, -30, 0, 30, 60]))
-    figure.colorbar(cells, orientation="horizontal", shrink=0.7, label=r"95% limit on $\log_{10}h$")
+    figure.colorbar(cells, shrink=0.7, label=r"95% limit on $\log_{10}h$")
 
     cos_theta, phi = np.meshgrid(sky["cos_theta"], sky["phi"], indexing="ij")
     numbers: list[dict[str, Any]] = [
