@@ -34,7 +34,7 @@ lint: .venv/ready-for-tests
 	$(PYTHON) -m snakemake --lint
 
 test-slurm: .venv/ready-for-tests .venv/slurm/ready
-	$(PYTHON) -m pytest -m slurm
+	$(PYTHON) -m pytest -n 2 -m slurm tests/workflow/test_slurm.py
 
 faults: .venv/ready
 	$(PYTHON) -m faults --out results/faults --cores $(CORES)

@@ -130,3 +130,9 @@ def wait_for(condition, process):
         assert time.monotonic() < deadline_s
         time.sleep(0.005)
     return value
+
+
+def planted(fault):
+    """The environment that plants a fault of planted/sitecustomize.py."""
+    folders = [str(Path(__file__).with_name("planted")), os.environ.get("PYTHONPATH")]
+    return {"PLANTED": fault, "PYTHONPATH": os.pathsep.join(filter(None, folders))}

@@ -4,7 +4,6 @@ import json
 import os
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 from support import campaigns
@@ -53,9 +52,8 @@ def test_kill_9_at_several_moments_and_a_truncated_checkpoint(tmp_path):
 
 def test_a_realization_that_keeps_crashing_is_recorded_and_a_second_run_is_kept_out(tmp_path):
     file = write_campaign(tmp_path / "tiny.yaml", realizations=3)
-    folder, planted = table(file).parent, Path(campaigns.__file__).with_name("planted")
-    path = os.pathsep.join(filter(None, [str(planted), os.environ.get("PYTHONPATH")]))
-    process = start_snakemake(file, "--cores=1", PYTHONPATH=path)
+    folder = table(file).parent
+    process = start_snakemake(file, "--cores=1", **campaigns.planted("crash"))
     try:
         wait_for((folder / "manifest.json").exists, process)
         assert read_status(folder).holder.pid == process.pid

@@ -9,6 +9,7 @@ from ptarate.bundle import bundle
 from ptarate.config.load import load_campaign
 from ptarate.data.feather import write_array
 from ptarate.jobs.limits import open_checked
+from ptarate.jobs.status import read_status
 
 pytestmark = pytest.mark.slurm
 PACKAGES = bundle() / ".venv" / "slurm"
@@ -33,20 +34,13 @@ def jobs_under(slurm, folder, state):
 def test_cancelled_and_timed_out_jobs_change_nothing(slurm, tmp_path):
     file = write_campaign(tmp_path / ODD / f"{ODD}.yaml", realizations_per_job=3)
     (file.parent / "slurm").symlink_to(bundle() / "slurm")
-    process = campaigns.start_snakemake(file, "--profile", "slurm", *QUICK_POLLING, **slurm.environment)
-
-    def running(first):
-        """The job of the batch that starts at this realization, frozen at work."""
-        wait_for(lambda: list(file.parent.glob(f"results/*/work/*/logs/00000{first}.log")), process)
-        jobs = jobs_under(slurm, file.parent, "running")
-        (number,) = [number for comment, number in jobs.items() if comment.endswith(f"_{first}_{first + 2}")]
-        slurm("scancel", "--signal=STOP", number)
-        return number
-
+    environment = slurm.environment | campaigns.planted("stall")
+    process = campaigns.start_snakemake(file, "--profile", "slurm", *QUICK_POLLING, **environment)
     try:
-        first = wait_for(lambda: list(file.parent.glob("results/*/work/*/logs/00000[03].log")), process)
-        order = (0, 3) if first[0].stem == "000000" else (3, 0)
-        late, cancelled = map(running, order)
+        wait_for(lambda: len(list(file.parent.glob("results/*/work/*/logs/00000[14].log"))) == 2, process)
+        counts = read_status(campaigns.table(file).parent).counts
+        assert (counts["done"], counts["running"], counts["waiting"]) == (2, 2, 2)
+        late, cancelled = jobs_under(slurm, file.parent, "running").values()
         slurm("scontrol", "update", f"JobId={late}", "EndTime=now+1")
         slurm("scancel", cancelled)
         finish(process)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import logging
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +18,8 @@ from ptarate.store.fit import Fit, write_archive
 from ptarate.store.layout import RECORD
 
 if TYPE_CHECKING:
+    import numpy as np
+
     from ptarate.analysis import Analysis
     from ptarate.posterior import Posterior
 
@@ -31,6 +32,7 @@ class Fitting:
 
     plan: Plan
     analysis: Analysis
+    residuals_s: Sequence[np.ndarray]
     problem: Problem
     full: bool
     truth: Any = None
@@ -42,7 +44,7 @@ class Fitting:
         start_s = time.process_time()
         data = analysis.simulate(realization)
         problem = analysis.problem(data.residuals_s, realization)
-        return cls(plan, analysis, problem, full, data.truth, time.process_time() - start_s)
+        return cls(plan, analysis, data.residuals_s, problem, full, data.truth, time.process_time() - start_s)
 
     @classmethod
     def measured(cls, plan: Plan, analysis: Analysis, realization: int, truth: Any) -> Fitting:
@@ -51,8 +53,9 @@ class Fitting:
         warnings = noise_warnings(analysis.array, analysis.campaign.noise)
         for warning in warnings:
             logging.getLogger("ptarate").warning("Warning: %s", warning)
-        problem = analysis.problem([pulsar.residuals_s for pulsar in analysis.array.pulsars], realization)
-        return cls(plan, analysis, problem, True, truth, warnings=warnings)
+        residuals_s = [pulsar.residuals_s for pulsar in analysis.array.pulsars]
+        problem = analysis.problem(residuals_s, realization)
+        return cls(plan, analysis, residuals_s, problem, True, truth, warnings=warnings)
 
     def run_task(self, task: int, save: bool) -> tuple[Part, float]:
         """A chain or a fixed k, and its CPU time. Without `save`, only costly work is written to disk."""
@@ -73,10 +76,9 @@ class Fitting:
         """Run the tasks that are left, combine them, and store the result."""
         tasks = engines.tasks(self.plan.campaign)
         parts, seconds = zip(*(self.run_task(task, save=False) for task in tasks), strict=True)
-        self.cpu_s += sum(seconds)
-        with self._timed():
-            engine = engines.load_engine(self.plan.campaign.sampler.engine)
-            posterior = engine.combine(self.problem, parts, self._checkpoint(None))
+        engine, start_s = engines.load_engine(self.plan.campaign.sampler.engine), time.process_time()
+        posterior = engine.combine(self.problem, parts, self._checkpoint(None))
+        self.cpu_s += sum(seconds) + time.process_time() - start_s
         fit = self._store(replace(posterior, warnings=(*posterior.warnings, *self.warnings)))
         self._checkpoint(None).discard()
         for task in () if self._keeps_parts else tasks:
@@ -88,14 +90,20 @@ class Fitting:
         manifest = self.plan.manifest("fit", realization=realization, cpu_s=round(self.cpu_s, 3))
         truth = self.truth and self.truth.to_json()
         if self.full:
-            fit = Fit(posterior, manifest, truth)
+            fit, values = Fit(posterior, manifest, truth, {"rates": self._rates(posterior)}), {}
         else:
             fit = Fit(posterior.thinned(ENSEMBLE_DRAWS), manifest, truth)
-        values = {} if self.full else self.analysis.truth_values(self.truth, self.problem)
+            values = self.analysis.truth_values(self.truth, self.problem)
         k_true = None if self.truth is None else len(self.truth.catalog)
         record = make_record(realization, self.problem.seed, posterior, values, k_true, self.cpu_s)
         write_archive(self.plan.work.archive(realization), fit, {RECORD: to_json(record).encode()})
         return fit
+
+    def _rates(self, posterior: Posterior) -> dict[str, Any]:
+        from ptarate.rates import summarize
+
+        logging.getLogger("ptarate").info("Working out the rate limits.")
+        return summarize(self.analysis, self.problem, posterior, self.residuals_s)
 
     @property
     def _keeps_parts(self) -> bool:
@@ -110,9 +118,3 @@ class Fitting:
         work = self.plan.work if task is None else self.plan.parts
         path = work.checkpoint(self.problem.realization, task)
         return FileCheckpoint(path, f"{work.key} {path.name}")
-
-    @contextmanager
-    def _timed(self) -> Iterator[None]:
-        start_s = time.process_time()
-        yield
-        self.cpu_s += time.process_time() - start_s

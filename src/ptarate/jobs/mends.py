@@ -35,7 +35,7 @@ def resume_without_flags(workflow: Any) -> None:
 
 
 def brief_when_quiet(workflow: Any) -> None:
-    """Under `--quiet rules progress`, drop the chatter that is left, and say why a job failed, which it hides."""
+    """Under `--quiet rules progress`, drop the chatter that is left, but say why a job failed."""
     from snakemake.logging import logger
     from snakemake.settings.enums import Quietness
 

@@ -42,6 +42,10 @@ def fit_summary(summary: Mapping[str, Any], folder: Path) -> str:
         f"{name:<{width}}" + "".join(_cell(row[key], key) for key in columns) for name, row in shown.items()
     ]
     lines.append("P(k): " + ", ".join(f"{k}: {p:.3f}" for k, p in enumerate(summary["p_k"])))
+    if "rates" in summary:
+        from ptarate.rates import headline
+
+        lines += headline(summary["rates"])
     lines += [f"Warning: {warning}" for warning in summary["warnings"]]
     return "\n".join(lines) + _report(folder)
 

@@ -1,17 +1,21 @@
-"""On a test's PYTHONPATH, this makes realization 1 crash its process in every sampling job."""
+"""On a test's PYTHONPATH, this plants in every sampling job the fault that $PLANTED names."""
 
 import os
 import signal
 import sys
+import time
 
 if {"ptarate.jobs", "sample"} <= set(sys.orig_argv):
     from ptarate.analysis import Analysis
 
-    simulate = Analysis.simulate
+    simulate, fault = Analysis.simulate, os.environ["PLANTED"]
+    attempt = sys.orig_argv[sys.orig_argv.index("--attempt") + 1]
 
-    def crashing(self, realization):
-        if realization == 1:
+    def faulty(self, realization):
+        if fault == "crash" and realization == 1:
             os.kill(os.getpid(), signal.SIGSEGV)
+        if fault == "stall" and realization in (1, 4) and attempt == "1":
+            time.sleep(600)
         return simulate(self, realization)
 
-    Analysis.simulate = crashing
+    Analysis.simulate = faulty
