@@ -2,99 +2,18 @@
 
 import numpy as np
 
-from ptarate.engines.cube import separation, wrap
-from ptarate.engines.cube_kernels import BURST_DIMS, nearest
-
-_COMPONENTS = 20
-_PRIOR_SHARE = 0.2
-_NEIGHBOUR_SHARES = (0.25, 0.5, 0.9)  # a burst that only some catalogs hold has few true counterparts
-_BROAD_SD = 0.2
-_LEAST_SD = 1e-7
+from ptarate.engines.mixture import BurstMixture, firm_covariance
 
 
-class Library:
-    """Catalogs to find friends in, a Gaussian mixture over their bursts, and the population's covariance.
-
-    Arrays have the temperature first. Component 0 of the mixture is the reference prior.
-    """
+class Library(BurstMixture):
+    """Catalogs to find friends in, the mixture over their bursts, and the covariance of `population`."""
 
     def __init__(self, leaves: np.ndarray, counts: np.ndarray, population: np.ndarray) -> None:
         """From states as temperatures × states × …"""
-        self.temperatures, self.size = counts.shape
-        self._catalogs = np.ascontiguousarray(leaves[..., :BURST_DIMS].reshape(counts.size, -1, BURST_DIMS))
-        self._counts = counts.ravel().astype(np.int64)
-        means, covariances = zip(*map(self._fit, range(self.temperatures)), strict=True)
-        self._means, self.roots = np.array(means), np.linalg.cholesky(covariances)
-        self._whiteners = np.linalg.inv(self.roots).swapaxes(-1, -2)
-        self._shares = np.array([_PRIOR_SHARE, *[(1 - _PRIOR_SHARE) / _COMPONENTS] * _COMPONENTS])
-        log_volumes = np.linalg.slogdet(self.roots)[1] + BURST_DIMS / 2 * np.log(2 * np.pi)
-        self._log_heights = np.log(self._shares) - log_volumes
-        self.population_covariance = _covariance(population - population.mean(axis=1, keepdims=True))
-
-    def _fit(self, temperature: int) -> tuple[np.ndarray, np.ndarray]:
-        """Each component describes one burst's counterparts in the other catalogs."""
-        means = np.full((1 + _COMPONENTS, BURST_DIMS), 0.5)
-        covariances = np.tile(_BROAD_SD**2 * np.eye(BURST_DIMS), (1 + _COMPONENTS, 1, 1))
-        rows = temperature * self.size + np.arange(self.size)
-        rows = rows[self._counts[rows] > 0]
-        if len(rows) < 4 * BURST_DIMS:
-            return means, covariances
-        bursts = self._catalogs[rows][np.arange(self._catalogs.shape[1]) < self._counts[rows, None]]
-        # The bursts of one catalog are adjacent, so a regular stride could keep meeting the same one.
-        picks = np.random.default_rng(0).integers(len(bursts), size=_COMPONENTS)
-        seeds = np.repeat(bursts[picks], len(rows), axis=0)
-        offsets = separation(self.friends(seeds, np.tile(rows, _COMPONENTS))[0], seeds)
-        for index, (seed, around) in enumerate(
-            zip(bursts[picks], np.split(offsets, _COMPONENTS), strict=True)
-        ):
-            kept = max(int(_NEIGHBOUR_SHARES[index % len(_NEIGHBOUR_SHARES)] * len(rows)), 3 * BURST_DIMS)
-            around = around[np.argsort(np.sum(around**2, axis=1), kind="stable")[:kept]]
-            centre = around.mean(axis=0)
-            means[1 + index], covariances[1 + index] = wrap(seed + centre), 1.3 * _covariance(around - centre)
-        return means, covariances
+        super().__init__(leaves, counts)
+        self.population_covariance = firm_covariance(population - population.mean(axis=1, keepdims=True))
 
     def draw_rows(self, random: np.random.RandomState, walkers: int) -> np.ndarray:
         """A catalog of its own temperature for each walker."""
-        first = self.size * np.arange(self.temperatures)[:, None]
-        return (first + random.randint(self.size, size=(self.temperatures, walkers))).ravel()
-
-    def friends(self, bursts: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The nearest burst in each one's row, and its slot; an empty catalog offers its idle first slot."""
-        slots = nearest(np.ascontiguousarray(bursts), self._catalogs, rows, self._counts)
-        return self._catalogs[rows, slots], slots
-
-    def log_components(self, bursts: np.ndarray) -> np.ndarray:
-        """ln (share × density) of each component, as temperatures × walkers × components."""
-        whitened = separation(bursts[:, None], self._means[:, :, None]) @ self._whiteners
-        values = self._log_heights[:, None] - 0.5 * np.einsum("tcwi,tcwi->twc", whitened, whitened)
-        values[..., 0] = np.log(_PRIOR_SHARE)
-        return values
-
-    def log_density(self, bursts: np.ndarray) -> np.ndarray:
-        return log_sum(self.log_components(bursts))
-
-    def draw(self, random: np.random.RandomState, walkers: int) -> tuple[np.ndarray, np.ndarray]:
-        """Bursts from the mixture, and which to use: `log_density` ignores tails that wrap past half a turn."""
-        shape = self.temperatures, walkers
-        components = np.searchsorted(np.cumsum(self._shares)[:-1], random.random_sample(shape))
-        means = self._means[np.arange(self.temperatures)[:, None], components]
-        steps = self.draw_steps(random, components)
-        steps[components == 0] = random.random_sample((np.sum(components == 0), BURST_DIMS)) - 0.5
-        bursts = wrap(means + steps)
-        return bursts, np.abs(separation(bursts, means) - steps).max(axis=-1) < 0.5
-
-    def draw_steps(self, random: np.random.RandomState, components: np.ndarray) -> np.ndarray:
-        """A step for each walker, with the covariance of its component."""
-        roots = self.roots[np.arange(self.temperatures)[:, None], components]
-        return np.einsum("twij,twj->twi", roots, random.standard_normal((*components.shape, BURST_DIMS)))
-
-
-def log_sum(log_components: np.ndarray) -> np.ndarray:
-    """Safe without a shift: the prior's component bounds the sum below, and the least width bounds it above."""
-    return np.log(np.exp(np.maximum(log_components, -100)).sum(axis=-1))
-
-
-def _covariance(deviations: np.ndarray) -> np.ndarray:
-    """Positive definite even where the states repeat."""
-    covariance = deviations.swapaxes(-1, -2) @ deviations / deviations.shape[-2]
-    return covariance + np.eye(covariance.shape[-1]) * (1e-3 * covariance + _LEAST_SD**2)
+        first = self.size * np.arange(self.groups)[:, None]
+        return (first + random.randint(self.size, size=(self.groups, walkers))).ravel()

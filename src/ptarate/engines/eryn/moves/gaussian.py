@@ -7,9 +7,10 @@ from eryn.moves import MHMove
 
 from ptarate.engines.cube import wrap
 from ptarate.engines.cube_kernels import BURST_DIMS
-from ptarate.engines.eryn.library import Library, log_sum
+from ptarate.engines.eryn.library import Library
 from ptarate.engines.eryn.moves.base import LeafMove, Proposal, Random, at, draw_scales
 from ptarate.engines.eryn.target import POPULATION, Branches, Target
+from ptarate.engines.mixture import log_sum
 
 
 class BurstStep(LeafMove):
