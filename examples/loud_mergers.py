@@ -44,7 +44,9 @@ class LoudMergers(Population):
 
     @staticmethod
     @njit(cache=True)
-    def sample(rng: np.random.Generator, hyper: np.ndarray, constants: np.ndarray) -> tuple[float, float, float]:
+    def sample(
+        rng: np.random.Generator, hyper: np.ndarray, constants: np.ndarray
+    ) -> tuple[float, float, float]:
         _, alpha, nu = hyper
         light, heavy, near, far = constants
         mass = rng.uniform(heavy**-alpha, light**-alpha) ** (-1 / alpha)

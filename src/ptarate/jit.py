@@ -16,7 +16,7 @@ from typing import Any, Self, TypeVar, cast
 
 import numba
 from llvmlite import binding
-from numba.core import caching
+from numba.core import caching, types
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -86,4 +86,7 @@ def compiled(function: F) -> F:
 def kernel(function: F) -> F:
     """A function that only compiled code calls. It counts no references, so it cannot allocate."""
     dispatcher = numba.njit(function, _nrt=False, no_cpython_wrapper=True, **_OPTIONS)  # type: ignore[call-overload]
+    # numba would compile a function again for each constant that it is called with.
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, keywords: resolve(tuple(map(types.unliteral, args)), keywords)
     return cast(F, dispatcher)

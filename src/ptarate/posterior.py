@@ -14,9 +14,9 @@ class Posterior:
     """Equally weighted draws, and whether to trust them.
 
     `draws` has a row for each draw, in order of chain and draw: `chain`, `draw`, every hyperparameter by name,
-    `lambda`, `log10_A` (with a background), `efac`, `k`, `log_likelihood`, `snr` (of the whole
-    catalog), `mean_distance_mpc`, and `<pulsar>_red_noise_log10_A` and `<pulsar>_red_noise_gamma` where they are sampled. `sources` has a row for
-    each source of each draw: `chain`, `draw` and the fields of a catalog.
+    `lambda`, `log10_A` (with a background), `efac`, `k`, `log_likelihood`, the whole catalog's `snr` and
+    `mean_distance_mpc`, and `<pulsar>_red_noise_log10_A` and `<pulsar>_red_noise_gamma` where they are sampled.
+    `sources` has a row for each source of each draw: `chain`, `draw` and the fields of a catalog.
     """
 
     draws: Columns

@@ -12,10 +12,16 @@ def chains(memory, length=501, seed=0):
 
 @pytest.mark.parametrize("memory", [-0.3, 0, 0.6, 0.98])
 @pytest.mark.parametrize("length", [200, 501])
-@pytest.mark.parametrize("change", [np.exp, np.round, lambda x: x + np.arange(4)[:, None], lambda x: x * [[1], [1], [1], [3]]])
+@pytest.mark.parametrize(
+    "change", [np.exp, np.round, lambda x: x + np.arange(4)[:, None], lambda x: x * [[1], [1], [1], [3]]]
+)
 def test_agrees_with_arviz(memory, length, change):
     values = change(chains(memory, length))
-    expected = array_stats.rhat(values), array_stats.ess(values), array_stats.ess(values, method="tail", prob=(0.05, 0.95))
+    expected = (
+        array_stats.rhat(values),
+        array_stats.ess(values),
+        array_stats.ess(values, method="tail", prob=(0.05, 0.95)),
+    )
     np.testing.assert_allclose(diagnose(values), expected, rtol=2e-3)
 
 

@@ -5,7 +5,6 @@ function of the state is zero within a standard error that the rows themselves g
 """
 
 import numpy as np
-
 from support.importance import log_likelihood, weighted
 
 # About 30 features in about 50 tests: sound moves pass them all 99.9% of the time.
@@ -25,16 +24,30 @@ def features(problem, sample):
     present = np.arange(sources.shape[1]) < sample.counts[:, None]
     result = {f"k = {k}": sample.counts == k for k in range(model.max_sources + 1)}
     result |= {"k": sample.counts, "efac": sample.efac, "log likelihood": log_likelihood(problem, sample)}
-    scaled = (sample.hyper - model.bounds.mean(axis=1)) / np.where(model.free, np.ptp(model.bounds, axis=1), 1)
+    scaled = (sample.hyper - model.bounds.mean(axis=1)) / np.where(
+        model.free, np.ptp(model.bounds, axis=1), 1
+    )
     for name, values in zip(model.names, scaled.T, strict=True):
         result |= {name: values, f"{name}²": values**2}
     if model.has_background:
         result["log10_A"] = model.derive(sample.hyper)[:, 1]
     epoch = (sources["t0_mjd"] - np.mean(model.t0_mjd)) / np.ptp(model.t0_mjd)
     with np.errstate(all="ignore"):  # absent sources may hold anything
-        each = {name: np.log(sources[name] / getattr(model.domain, name)[0]) for name in ("chirp_mass", "distance_mpc", "mass_ratio")}
-        each |= {"epoch": epoch, "epoch²": epoch**2, "cos θ": sources["cos_theta"], "cos² θ": sources["cos_theta"] ** 2}
-        each |= {"sin φ": np.sin(sources["phi"]), "cos φ": np.cos(sources["phi"]), "cos 2ψ": np.cos(2 * sources["psi"])}
+        each = {
+            name: np.log(sources[name] / getattr(model.domain, name)[0])
+            for name in ("chirp_mass", "distance_mpc", "mass_ratio")
+        }
+        each |= {
+            "epoch": epoch,
+            "epoch²": epoch**2,
+            "cos θ": sources["cos_theta"],
+            "cos² θ": sources["cos_theta"] ** 2,
+        }
+        each |= {
+            "sin φ": np.sin(sources["phi"]),
+            "cos φ": np.cos(sources["phi"]),
+            "cos 2ψ": np.cos(2 * sources["psi"]),
+        }
         each |= {"sin 2ψ": np.sin(2 * sources["psi"]), "strain": np.log(sources["strain"] / 1e-15)}
         each["density"] = model.log_source_density(sources, sample.hyper)
         gaps = np.where(present[:, :, None] & present[:, None], np.abs(epoch[:, :, None] - epoch[:, None]), 1)
@@ -49,7 +62,9 @@ def drifts(problem, before, after):
     start, end = features(problem, before), features(problem, after)
     scores, moved = {}, np.zeros(len(before.counts), bool)
     for name in start:
-        change = np.where(np.isclose(end[name], start[name], rtol=1e-9, atol=1e-9), 0, end[name] - start[name])
+        change = np.where(
+            np.isclose(end[name], start[name], rtol=1e-9, atol=1e-9), 0, end[name] - start[name]
+        )
         moved |= change != 0
         if change.any():
             scores[name] = change.sum() / np.sqrt(np.sum(change**2))

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from support.problems import EXAMPLES, analysis
 
 from ptarate.likelihood.interface import Points
-from support.problems import EXAMPLES, analysis
 
 
 class Sample(NamedTuple):
@@ -26,7 +26,14 @@ def weak_bursts(model="toy", **population):
     `model` is toy, middleton, or "loud": the example population, which has a background and frequent mergers.
     """
     settings = {"domain": {"chirp_mass": [5e8, 6e9], "distance_mpc": [300, 900]}, "max_sources": 3}
-    source = {"t0_mjd": 55500, "cos_theta": 0.3, "phi": 1.0, "psi": 0.4, "chirp_mass": 4e9, "distance_mpc": 400}
+    source = {
+        "t0_mjd": 55500,
+        "cos_theta": 0.3,
+        "phi": 1.0,
+        "psi": 0.4,
+        "chirp_mass": 4e9,
+        "distance_mpc": 400,
+    }
     injection, precision_ns = {"sources": [source]}, 260
     if model == "middleton":
         settings["priors"] = {"log10_n0": [-4, 0], "log10_m_star": [8.5, 9.3]}
@@ -51,7 +58,9 @@ def draw_prior(model, rng, n):
         counts = (rng.random((n, 1)) > cumulative[:, :-1]).sum(axis=1)
     else:
         counts = np.full(n, model.count)
-    return Sample(hyper, model.draw_sources(rng, hyper, model.max_sources), counts, rng.uniform(*model.efac, n))
+    return Sample(
+        hyper, model.draw_sources(rng, hyper, model.max_sources), counts, rng.uniform(*model.efac, n)
+    )
 
 
 def log_likelihood(problem, sample):

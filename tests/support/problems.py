@@ -1,11 +1,13 @@
 """Small campaigns for tests."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ptarate.analysis import Analysis
 from ptarate.config.load import merge, parse_campaign
+from ptarate.data.array import Array
 from ptarate.likelihood.interface import Points
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -31,3 +33,15 @@ def prior_points(model, rng, counts, efac=(0.8, 1.3)):
     hyper = model.draw_hyper(rng, size=len(counts))
     catalogs = model.draw_sources(rng, hyper, max(counts.max(), 1))
     return Points(catalogs, counts, rng.uniform(*efac, len(counts)), model.derive(hyper)[:, 1])
+
+
+def red_noise_analysis(pulsars=3, **sections):
+    """Sampled red noise beside the example's background, on a simulated array with a noise dictionary."""
+    plain = analysis(f"{EXAMPLES / 'loud_mergers.py'}", {"pulsars": pulsars, "toas": 40, "precision_ns": 300})
+    noisy = [replace(p, noise_dictionary={f"{p.name}_simulated_efac": 1.0}) for p in plain.array.pulsars]
+    content = {
+        "population": {"model": plain.campaign.population.model, "max_sources": 2},
+        "background": {"modes": 4},
+        "noise": {"red_noise": {"modes": 5, "log10_A": [-15.5, -13.5], "gamma": [2, 5]}},
+    }
+    return Analysis(parse_campaign(merge(content, sections)), Array(tuple(noisy)))

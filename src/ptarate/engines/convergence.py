@@ -39,7 +39,9 @@ def _rhat(values: np.ndarray) -> float:
     if np.ptp(values) == 0:
         return 1.0
     with np.errstate(divide="ignore"):
-        return float(np.sqrt(values.mean(axis=1).var(ddof=1) / values.var(axis=1, ddof=1).mean() + (n - 1) / n))
+        return float(
+            np.sqrt(values.mean(axis=1).var(ddof=1) / values.var(axis=1, ddof=1).mean() + (n - 1) / n)
+        )
 
 
 def _ess(values: np.ndarray) -> float:
@@ -68,7 +70,9 @@ def diagnose(values: np.ndarray) -> Convergence | None:
     rhat = max(_rhat(scores), _rhat(_rank_normalized(np.abs(halves - np.median(halves)))))
     bulk = _ess(scores)
     if np.issubdtype(values.dtype, np.integer):
-        return Convergence(rhat, bulk, bulk)  # a count's tail is often one value, with no quantile to estimate
+        return Convergence(
+            rhat, bulk, bulk
+        )  # a count's tail is often one value, with no quantile to estimate
     return Convergence(rhat, bulk, min(_ess((halves <= q) * 1.0) for q in np.quantile(values, [0.05, 0.95])))
 
 

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from ptarate.engines.interface import Problem
 
 
-
 class Draws(NamedTuple):
     """Equally weighted states. Every array starts with chains × draws."""
 

@@ -20,7 +20,7 @@ def read_source(burst: np.record, source: np.record) -> None:
 def _load(
     like: Compiled, bursts: np.ndarray, catalog: np.ndarray, count: int, efac: float, log10_A: float
 ) -> None:
-    keep_noise(like, bursts, np.int64(0), efac, log10_A)
+    keep_noise(like, bursts, 0, efac, log10_A)
     for j in range(count):
         read_source(bursts[j], catalog[j])
         bursts[j].slot = j

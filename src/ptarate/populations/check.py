@@ -19,7 +19,7 @@ def check_population(model: Model) -> None:
     """Compare the density, its norm and the sampler at a few points of the prior."""
     rng, owner = stream(0, Stage.PRIOR), type(model.population).__name__
     try:
-        _check_derived(model, rng.uniform(*model.bounds.T, size=(64, len(model.names))))
+        _check_derived(model, model.draw_box(rng, 64))
         for hyper in model.draw_hyper(rng, size=_POINTS):
             _check_point(model, hyper, rng)
     except InputError as error:
@@ -66,6 +66,9 @@ def _features(model: Model, coordinates: tuple[np.ndarray, ...]) -> dict[str, np
 
 def _check_point(model: Model, hyper: np.ndarray, rng: np.random.Generator) -> None:
     where, sources = _where(model, hyper), model.draw_sources(rng, hyper, _DRAWS)
+    once, again = (model.draw_sources(np.random.default_rng(0), hyper, 4) for _ in range(2))
+    if once.tobytes() != again.tobytes():
+        raise InputError("Its sample method must draw from `rng` alone, or no result could be repeated.")
     for name in _AXES:
         low, high = getattr(model.domain, name)
         outside = sources[name][~((low <= sources[name]) & (sources[name] <= high))]

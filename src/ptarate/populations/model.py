@@ -95,7 +95,7 @@ class Model:
     @cached_property
     def varying_derived(self) -> tuple[str, ...]:
         """Those of `lambda` and `log10_A` that the free hyperparameters change."""
-        derived = self.derive(np.random.default_rng(0).uniform(*self.bounds.T, size=(16, len(self.names))))
+        derived = self.derive(self.draw_box(np.random.default_rng(0), 16))
         spreads = np.ptp(derived[:, :2], axis=0)
         return tuple(name for name, spread in zip(("lambda", "log10_A"), spreads, strict=True) if spread > 0)
 
@@ -120,6 +120,10 @@ class Model:
         with np.errstate(divide="ignore"):
             return np.log(terms / terms.sum(axis=-1, keepdims=True))
 
+    def draw_box(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        """Rows from the hyperprior's box, before any cut."""
+        return rng.uniform(self.bounds[:, 0], self.bounds[:, 1], (size, len(self.names)))
+
     def draw_hyper(
         self, rng: np.random.Generator, count: int | None = None, size: int | None = None
     ) -> np.ndarray:
@@ -134,7 +138,7 @@ class Model:
                     f"No point of population.priors passes population.limits{condition} in {tried} draws. "
                     "Narrow the priors to the region that you mean, or widen the limits."
                 )
-            hyper = rng.uniform(*self.bounds.T, size=(_BATCH if size else 16, len(self.names)))
+            hyper = self.draw_box(rng, _BATCH if size else 16)
             derived = self.derive(hyper)
             accept = self._passes_limits(derived)
             if count is not None:
@@ -148,7 +152,7 @@ class Model:
     @cached_property
     def _count_ceiling(self) -> np.ndarray:
         """A bound on each p(k | λ) over the prior. Without one, rare counts would take for ever to draw."""
-        hyper = np.random.default_rng(0).uniform(*self.bounds.T, size=(4096, len(self.names)))
+        hyper = self.draw_box(np.random.default_rng(0), 4096)
         corners = np.array(list(product(*self.bounds))) if len(self.names) <= 10 else hyper[:0]
         derived = self.derive(np.concatenate([hyper, corners]))
         rates = derived[self._passes_limits(derived), 0]

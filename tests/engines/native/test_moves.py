@@ -2,11 +2,11 @@ from functools import cache
 
 import numpy as np
 import pytest
+from support import harness, importance, problems
 
 from ptarate.engines.native import convert, mix
 from ptarate.engines.native.loop import Schedule, advance
 from ptarate.engines.native.moves import Move
-from support import harness, importance, problems
 
 ROWS = 12_000
 TOY = [move for move in Move if move not in (Move.AMPLITUDE, Move.RED_SWEEP)]
@@ -18,15 +18,26 @@ NAMES = [f"{model}-{move.name.lower()}" for model, move in CASES]
 @cache
 def exact(model, beta):
     problem, rng = problems.problem(importance.weak_bursts(model)), np.random.default_rng(1)
-    return problem, harness.draw_posterior(problem, rng, ROWS) if beta else importance.draw_prior(problem.model, rng, ROWS)
+    return problem, harness.draw_posterior(problem, rng, ROWS) if beta else importance.draw_prior(
+        problem.model, rng, ROWS
+    )
 
 
 def run(problem, states, move, beta, steps=25):
     """A ladder whose temperatures are all the same is a set of independent chains."""
     rng, rows = np.random.default_rng(2), len(states.head)
-    schedule = Schedule(np.full((1, rows), float(beta)), 1, steps, mix.deck({move: 1}), np.arange(rows), np.zeros((len(Move), 2), np.int64))
+    schedule = Schedule(
+        np.full((1, rows), float(beta)),
+        1,
+        steps,
+        mix.deck({move: 1}),
+        np.arange(rows),
+        np.zeros((len(Move), 2), np.int64),
+    )
     with problem.model.bridge.calling(rng):
-        advance(convert.new_chain(problem, rng), states, schedule, convert.empty_states(problem, 1, earth=False))
+        advance(
+            convert.new_chain(problem, rng), states, schedule, convert.empty_states(problem, 1, earth=False)
+        )
     return importance.Sample(*(values[0] for values in convert.to_draws([states])[:4]))
 
 
@@ -46,7 +57,9 @@ def test_the_running_likelihood_stays_the_true_one(model, move):
     problem, sample = exact(model, 1)
     states = convert.to_states(problem, *sample.take(slice(300)))
     after = run(problem, states, move, 1)
-    np.testing.assert_allclose(states.head["log_likelihood"], importance.log_likelihood(problem, after), atol=1e-7, rtol=0)
+    np.testing.assert_allclose(
+        states.head["log_likelihood"], importance.log_likelihood(problem, after), atol=1e-7, rtol=0
+    )
 
 
 @pytest.mark.parametrize("move", [Move.FITTED_STEP, Move.FITTED_BIRTH, Move.BIRTH])

@@ -18,7 +18,7 @@ _SHARED = ("t0_mjd", "cos_theta", "phi", "chirp_mass", "distance_mpc", "mass_rat
 def find_pivot(model: Model) -> tuple[int, float]:
     """A free hyperparameter in which log10 A is linear, as it is in a log rate, and the slope."""
     if model.has_background:
-        points = np.random.default_rng(0).uniform(*model.bounds.T, size=(24, len(model.names)))
+        points = model.draw_box(np.random.default_rng(0), 24)
         log10_A = model.derive(points)[:, 1]
         for i in np.flatnonzero(model.free):
             moved = points.copy()
@@ -93,7 +93,8 @@ def from_prior(problem: Problem, rng: np.random.Generator) -> States:
         )
     catalogs = model.draw_sources(rng, hyper, model.max_sources)
     states = to_states(problem, hyper, catalogs, np.array([count]), rng.uniform(*model.efac, 1))
-    states.red[:] = rng.uniform(*np.transpose([red.log10_A, red.gamma]), size=states.red.shape)
+    low, high = np.transpose([red.log10_A, red.gamma])
+    states.red[:] = rng.uniform(low, high, states.red.shape)
     return states
 
 

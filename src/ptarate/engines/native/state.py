@@ -68,7 +68,7 @@ def save(chain: Chain, states: States, row: int) -> None:
 @kernel
 def load(chain: Chain, states: States, row: int) -> None:
     """Rebuild every cached product, so that what follows depends on the state alone."""
-    like, cache, none = chain.like, chain.like.cache, np.int64(0)
+    like, cache = chain.like, chain.like.cache
     chain.head[0] = states.head[row]
     head = chain.head[0]
     copy(chain.hyper, states.hyper[row], len(chain.hyper))
@@ -78,9 +78,9 @@ def load(chain: Chain, states: States, row: int) -> None:
             copy(cache.red[p], states.red[row, p], states.red.shape[2])
             copy(cache.earth[p], states.earth[row, p], states.earth.shape[2])
             red_noise.factorize(like, p, head.log10_A, cache.red[p, 0], cache.red[p, 1])
-        red_noise.keep_amplitude(like, chain.bursts, none, head.log10_A)
+        red_noise.keep_amplitude(like, chain.bursts, 0, head.log10_A)
     else:
-        background.keep_noise(like, chain.bursts, none, head.efac, head.log10_A)
+        background.keep_noise(like, chain.bursts, 0, head.efac, head.log10_A)
     for j in range(head.count):
         chain.bursts[j].slot = j
         bursts.place(like, chain.bursts, j + 1, j)

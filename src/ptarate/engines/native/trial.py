@@ -56,7 +56,7 @@ def place(chain: Chain, count: int, j: int) -> None:
         used |= 1 << chain.bursts[i].slot
     for i in range(count):
         used |= 0 if i == j else 1 << chain.trial[i].slot
-    slot = np.int64(0)
+    slot = 0
     while used >> slot & 1:
         slot += 1
     chain.trial[j].slot = slot

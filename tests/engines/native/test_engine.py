@@ -1,0 +1,196 @@
+import numpy as np
+import pytest
+
+from ptarate.analysis import Analysis
+from ptarate.config.load import load_campaign
+from ptarate.engines import native, sample
+from ptarate.engines.interface import NoCheckpoint
+from ptarate.engines.native import plan, walker
+from ptarate.likelihood.interface import Points
+from support import importance, problems
+
+
+def with_sampler(analysis, **settings):
+    sampler = type(analysis.campaign.sampler).model_validate(settings)
+    return Analysis(analysis.campaign.model_copy(update={"sampler": sampler}), analysis.array)
+
+
+def assert_matches(posterior, model, reference, weights):
+    scores = importance.deviations(posterior, model, reference, weights)
+    print(f"largest of {len(scores)} deviations: {max(map(abs, scores.values())):.1f} standard errors")
+    assert posterior.converged and max(map(abs, scores.values())) < 4, scores
+
+
+@pytest.mark.parametrize(
+    ("model", "count"), [("toy", "free"), ("toy", 2), ("loud", "free"), ("middleton", 0), ("middleton", 1)]
+)
+def test_the_posterior_matches_importance_sampling(model, count):
+    analysis = with_sampler(importance.weak_bursts(model, count=count), min_ess=2000)
+    problem, rng = problems.problem(analysis), np.random.default_rng(0)
+    if model == "middleton":  # the weight p(k | λ) is applied here, not by the code that draws truths
+        hyper, n = analysis.model.draw_hyper(rng, size=200_000), 200_000
+        catalogs = analysis.model.draw_sources(rng, hyper, 1)
+        reference = importance.Sample(
+            hyper, catalogs, np.full(n, count), rng.uniform(*analysis.model.efac, n)
+        )
+        values = importance.log_likelihood(problem, reference)
+        values += analysis.model.log_count_prior(analysis.model.derive(hyper)[:, 0])[:, count]
+        weights = np.exp(values - values.max()) / np.exp(values - values.max()).sum()
+    else:
+        reference, weights = importance.weighted(problem, rng)
+    assert_matches(sample(analysis.campaign, problem), analysis.model, reference, weights)
+
+
+def test_a_tempered_ladder_matches_importance_sampling(monkeypatch):
+    legs = plan.Plan.legs
+    monkeypatch.setattr(plan.Plan, "legs", lambda self, stage: legs(self, stage + 3))
+    analysis = with_sampler(importance.weak_bursts(), min_ess=1500, native={"block": 40_000})
+    problem = problems.problem(analysis)
+    posterior = sample(analysis.campaign, problem)
+    assert posterior.diagnostics["temperatures"] > 2
+    assert_matches(posterior, analysis.model, *importance.weighted(problem, np.random.default_rng(0)))
+
+
+def dense_log_likelihood(analysis, residuals, sample, red):
+    """The whole covariance in the space that the timing model leaves, with none of the fast algebra."""
+    from scipy.linalg import block_diag, null_space
+
+    from ptarate.physics import background, memory
+
+    array, span_s = analysis.array, analysis.array.span_s
+    left = [null_space(p.design.T).T / 3e-7 for p in array.pulsars]
+    basis = block_diag(
+        *(g @ background.fourier_basis(p.toas_s, 5, span_s) for g, p in zip(left, array.pulsars, strict=True))
+    )
+    inside, triangle = np.linalg.qr(basis)
+    signals = []
+    for pulsar, g, values in zip(array.pulsars, left, residuals, strict=True):
+        c = sample.catalogs
+        plus, cross = memory.antenna_patterns(pulsar.position, c["cos_theta"], c["phi"])
+        slopes = c["strain"] * (plus * np.cos(2 * c["psi"]) + cross * np.sin(2 * c["psi"]))
+        slopes *= np.arange(c.shape[1]) < sample.counts[:, None]
+        ramps = np.maximum(pulsar.toas_s - c["t0_mjd"][..., None] * 86400, 0)
+        signals.append((values - np.einsum("nk,nkt->nt", slopes, ramps)) @ g.T)
+    remaining = np.hstack(signals)
+    projected, frequencies = remaining @ inside, background.mode_frequencies(5, span_s)
+    common = np.kron(
+        background.hellings_downs(array.positions),
+        np.diag(background.mode_variances(5, span_s, 0, 13 / 3) * (np.arange(10) < 8)),
+    )
+    prior = 10 ** (2 * analysis.model.derive(sample.hyper)[:, 1, None, None]) * common
+    own = (background.power_law(frequencies, red[..., :1], red[..., 1:]) / span_s).reshape(len(red), -1)
+    covariance = (
+        np.eye(len(triangle)) + triangle @ (prior + own[:, None] * np.eye(len(triangle))) @ triangle.T
+    )
+    chi2 = np.sum(remaining**2, 1) - np.sum(
+        projected * (projected - np.linalg.solve(covariance, projected[..., None])[..., 0]), 1
+    )
+    return -(chi2 + np.linalg.slogdet(covariance)[1]) / 2
+
+
+def test_sampled_red_noise_gives_the_hellings_downs_posterior():
+    domain = {"chirp_mass": [1e9, 1e10], "distance_mpc": [300, 900]}
+    noise = {"red_noise": {"log10_A": [-15.5, -14.2]}}
+    analysis = problems.red_noise_analysis(
+        population={"domain": domain}, noise=noise, sampler={"min_ess": 1500}
+    )
+    residuals, rng, model = analysis.simulate(0).residuals_s, np.random.default_rng(0), analysis.model
+    problem, reference = analysis.problem(residuals), importance.draw_prior(model, rng, 60_000)
+    red = rng.uniform([-15.5, 2], [-14.2, 5], (60_000, 3, 2))
+    values = np.concatenate(
+        [
+            dense_log_likelihood(analysis, residuals, reference.take(rows), red[rows])
+            for rows in np.split(np.arange(60_000), 30)
+        ]
+    )
+    few = reference.take(slice(10))
+    fast = problem.fast.log_likelihood(Points(*few[1:], model.derive(few.hyper)[:, 1], red[:10]))
+    np.testing.assert_allclose(fast - fast[0], values[:10] - values[0], atol=1e-6)
+
+    weights = np.exp(values - values.max()) / np.exp(values - values.max()).sum()
+    posterior = sample(analysis.campaign, problem)
+    assert_matches(posterior, model, reference, weights)
+    for p, pulsar in enumerate(problem.pulsars):
+        for i, name in enumerate(("log10_A", "gamma")):
+            found = posterior.parameters[f"{pulsar}_red_noise_{name}"]
+            mean, error = importance.mean_and_error(red[:, p, i], weights)
+            assert abs(found["mean"] - mean) < 4 * np.hypot(error, found["sd"] / np.sqrt(found["ess"]))
+
+
+def test_the_papers_two_events_are_found_from_the_prior():
+    analysis = Analysis(load_campaign(problems.EXAMPLES.parent / "config/campaigns/toy_representative.yaml"))
+    posterior = sample(analysis.campaign, problems.problem(analysis))
+    assert posterior.converged and sum(posterior.p_k[:2]) == 0 and np.argmax(posterior.p_k) == 2
+    assert max(posterior.parameters[name]["rhat"] for name in ("k", "log_likelihood", "lambda")) < 1.01
+    for event in analysis.simulate(0).truth.catalog:
+        near = (np.abs(posterior.sources["t0_mjd"] - event["t0_mjd"]) < 150) & (
+            posterior.sources["strain"] > 2e-15
+        )
+        assert near.sum() > 0.9 * len(posterior.draws["k"])
+        for name in ("t0_mjd", "cos_theta", "phi", "strain"):
+            assert (
+                abs(posterior.sources[name][near].mean() - event[name])
+                < 4 * posterior.sources[name][near].std()
+            )
+
+
+@pytest.mark.parametrize("most", [0, 2])
+def test_fixed_priors_and_the_domain_are_kept(most):
+    domain = {"t0_mjd": [55000, 55500], "chirp_mass": [2e8, 9e8], "distance_mpc": [700, 800], "mass_ratio": 2}
+    priors = {"lambda": 1.5, "alpha": 1, "beta": 0, "kappa": 0}
+    analysis = problems.analysis(
+        population={"priors": priors, "domain": domain, "max_sources": most}, noise={"efac": 1.1}
+    )
+    posterior = sample(analysis.campaign, problems.problem(analysis))
+    assert posterior.converged and posterior.draws["k"].max() == most
+    assert all(set(posterior.draws[name]) == {value} for name, value in (priors | {"efac": 1.1}).items())
+    for name, bounds in domain.items():
+        assert np.all(
+            (np.min(bounds) <= posterior.sources[name]) & (posterior.sources[name] <= np.max(bounds))
+        )
+
+
+def test_a_spent_budget_is_reported():
+    analysis = problems.analysis(sampler={"native": {"warmup": 100, "block": 500, "max_moves": 2000}})
+    posterior = sample(analysis.campaign, problems.problem(analysis))
+    assert not posterior.converged and "max_moves" in posterior.reasons[-1]
+    assert posterior.diagnostics["stages"] == 2 and posterior.diagnostics["moves_per_chain"] <= 2000
+
+
+class Recorder(NoCheckpoint):
+    def __init__(self, start=None):
+        self.start, self.states = start, []
+
+    def load(self):
+        return self.start
+
+    def due(self):
+        return True
+
+    def save(self, state):
+        self.states.append([{name: values.copy() for name, values in part.items()} for part in state])
+
+
+@pytest.mark.parametrize("red", [False, True], ids=["tempered", "red noise"])
+def test_resuming_from_any_pause_gives_the_same_draws(monkeypatch, red):
+    monkeypatch.setattr(walker, "_PAUSE", dict.fromkeys(range(3), 2500))
+    sampler = {
+        "chains": 2,
+        "min_ess": 200,
+        "native": {"warmup": 300, "block": 600, "max_moves": 12_000 if red else 200_000},
+    }
+    analysis = problems.red_noise_analysis(sampler=sampler) if red else problems.analysis(sampler=sampler)
+    problem, first, recorder = problems.problem(analysis), Recorder(), Recorder()
+    parts = [native.run_task(problem, 0, first), native.run_task(problem, 1, NoCheckpoint())]
+    whole = native.combine(problem, parts, recorder)
+    assert whole.diagnostics["stages"] > 3
+    for state in first.states:
+        resumed = native.run_task(problem, 0, Recorder(state))
+        assert np.array_equal(resumed["draws_hyper"], parts[0]["draws_hyper"])
+    for state in [
+        *recorder.states[:4],
+        *recorder.states[4 :: len(recorder.states) // 4 + 1],
+        recorder.states[-1],
+    ]:
+        resumed = native.combine(problem, parts, Recorder(state))
+        assert all(np.array_equal(resumed.draws[name], values) for name, values in whole.draws.items())
