@@ -54,7 +54,7 @@ $(PYTHON):
 .venv/ready: pyproject.toml requirements.lock | $(PYTHON)
 	@echo "Installing into .venv"
 	@$(PYTHON) -m pip install --quiet --disable-pip-version-check -c requirements.lock uv
-	@$(call install,--only-binary :all: --no-binary connection-pool -e .)
+	@$(call install,--only-binary :all: --no-binary ptarate --no-binary connection-pool -e .)
 	@$(PYTHON) -m compileall -q src
 	@touch $@
 

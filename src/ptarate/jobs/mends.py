@@ -40,9 +40,10 @@ def brief_when_quiet(workflow: Any) -> None:
     from snakemake.settings.enums import Quietness
 
     def is_shown(record: logging.LogRecord) -> bool:
-        if str(getattr(record, "event", "")) == "job_error":
+        event = str(getattr(record, "event", ""))
+        if event == "job_error":
             _explain(vars(record)["rule_name"], [Path(log) for log in vars(record)["log"]])
-        chatter = record.levelno < logging.WARNING and not hasattr(record, "event")
+        chatter = record.levelno < logging.WARNING and event in ("", "job_started")
         return not chatter and not str(record.msg).startswith("RuleException")
 
     if {Quietness.RULES, Quietness.PROGRESS} <= set(workflow.output_settings.quiet or ()):
