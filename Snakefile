@@ -10,8 +10,9 @@ from ptarate.jobs.workflow import Run, one_of
 
 min_version("9.27")
 
+if "campaign" not in config:
 
-configfile: Path(workflow.basedir, "config", "config.yaml")
+    configfile: Path(workflow.basedir, "config", "config.yaml")
 
 
 RUN = Run(workflow, config)

@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -73,33 +73,37 @@ def read_status(folder: Path) -> Status:
             failures.append(f"Realization {record['realization']} failed: {cause}")
     states, left = Counter(row["status"] for row in rows), len(wanted - settled)
     counts = {"done": len(finished), "unconverged": states["unconverged"], "failed": states["failed"]}
-    recent = sum(work.archive(i).stat().st_mtime > holder.since_s for i in finished) if holder else 0
     is_judged = finished and manifest["config"]["injection"] is None
     return Status(
         name=manifest["name"],
         counts=counts | {"running": running, "waiting": left - running},
         holder=holder,
-        seconds_left=(time.time() - holder.since_s) * left / recent if holder and recent else None,
+        seconds_left=holder and _seconds_left(work, finished, left, holder.since_s),
         cpu_seconds_left=cpu_s * left / len(finished) if finished else None,
         failures=failures,
         calibration=calibrate(QuantileTable.from_rows(rows)) if is_judged else None,
     )
 
 
+def _seconds_left(work: Work, finished: Iterable[int], left: int, since_s: float) -> float | None:
+    """At the pace since this run's first result, so that compiling and queueing before it do not count."""
+    times_s = [at_s for i in finished if (at_s := work.archive(i).stat().st_mtime) > since_s]
+    return left * (time.time() - min(times_s)) / (len(times_s) - 1) if len(times_s) > 1 else None
+
+
 @contextmanager
 def report_progress(plans: Sequence[Plan]) -> Iterator[None]:
     """Log a line for each campaign that has moved on, less often as time passes."""
-    stop, start_s = threading.Event(), time.monotonic()
-    at_start = [len(plan.pending()) for plan in plans]
+    stop, start_s = threading.Event(), time.time()
+    left = [len(plan.pending()) for plan in plans]
 
     def watch() -> None:
-        reported = list(at_start)
-        while not stop.wait(max(_FIRST_REPORT_S, (time.monotonic() - start_s) / 10)):
+        while not stop.wait(max(_FIRST_REPORT_S, (time.time() - start_s) / 10)):
             for index, plan in enumerate(plans):
                 with suppress(OSError):
-                    if (left := len(plan.pending())) < reported[index]:
-                        reported[index] = left
-                        _report(plan, left, (time.monotonic() - start_s) / (at_start[index] - left))
+                    if (now := len(plan.pending())) < left[index]:
+                        left[index] = now
+                        _report(plan, now, start_s)
 
     threading.Thread(target=watch, daemon=True).start()
     try:
@@ -108,9 +112,7 @@ def report_progress(plans: Sequence[Plan]) -> Iterator[None]:
         stop.set()
 
 
-def _report(plan: Plan, left: int, seconds_each: float) -> None:
-    total = plan.campaign.realizations
-    outlook = f", about {duration(left * seconds_each)} left" if left else ""
-    logging.getLogger("ptarate").info(
-        "%s: %d of %d realizations done%s", plan.name, total - left, total, outlook
-    )
+def _report(plan: Plan, left: int, since_s: float) -> None:
+    total, seconds = plan.campaign.realizations, _seconds_left(plan.work, plan.work.finished(), left, since_s)
+    outlook = f", about {duration(seconds)} left" if seconds else ""
+    logging.getLogger("ptarate").info(f"{plan.name}: {total - left} of {total} realizations done{outlook}")
