@@ -112,12 +112,14 @@ def test_bad_data_exit_2_and_name_the_pulsar(command, tmp_path, column, value):
         (("run", "tiny.yaml", "--out", "data"), "already holds"),
         (("run", "tiny.yaml", "--out", "out", "--profile", "absent"), "no profile"),
         (("fit", "data", "--config", "tiny.yaml", "--out", "data"), "already holds"),
+        (("run", "study/campaign.yaml", "--out", "study"), "campaign.yaml would be replaced"),
         (("status", "."), "not an output folder"),
         (("status", "data"), "not a campaign"),
     ],
 )
 def test_a_wrong_path_exits_2(command, arguments, message):
     command("simulate", "tiny.yaml", "--out", "data")
+    command("init", "study")
     status, text = command(*arguments)
     assert status == 2 and message in text
 

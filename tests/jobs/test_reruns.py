@@ -5,7 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
-from support.campaigns import assert_as_reference, plan_in, run_here
+from support.campaigns import assert_as_reference, begin, plan_in, run_here
 
 from ptarate import engines
 from ptarate.data.feather import write_array
@@ -13,6 +13,7 @@ from ptarate.errors import InputError
 from ptarate.jobs.batches import Scheduler
 from ptarate.jobs.fitting import ENSEMBLE_DRAWS
 from ptarate.jobs.schedule import Schedule
+from ptarate.jobs.status import read_status
 from ptarate.store.fit import read_fit
 
 POPULATION = "from ptarate.populations.toy import Toy\n\n\nclass Mine(Toy):\n    pass\n"
@@ -72,6 +73,14 @@ def test_other_settings_are_set_aside_with_a_word_and_serve_again(tmp_path, capl
     assert run_here(folder, realizations=3)[1] == [2]
     assert_as_reference(folder / "quantiles.csv", realizations=3)
     assert len(read_fit(first.work.archive(0)).posterior.draws["k"]) <= ENSEMBLE_DRAWS
+
+
+def test_outputs_outlive_the_work_folder(tmp_path):
+    plan, _ = run_here(tmp_path / "out", realizations=1)
+    shutil.rmtree(plan.folder / "work")
+    assert read_status(plan.folder).counts["done"] == 1
+    begin(plan)
+    assert_as_reference(plan.folder / "previous" / plan.key / "quantiles.csv", realizations=1)
 
 
 def test_a_new_hyperprior_reruns_no_fixed_k_job_of_a_fit(tmp_path, monkeypatch):

@@ -1,5 +1,6 @@
 """Whatever happens to a run, the same command ends in the same table."""
 
+import fcntl
 import json
 import os
 import shutil
@@ -18,6 +19,7 @@ from support.campaigns import (
 )
 
 from ptarate.jobs.status import read_status
+from ptarate.store.lock import lock_path
 
 
 def test_a_job_for_each_chain_on_two_cores_then_growth_in_a_batch(tmp_path):
@@ -90,3 +92,15 @@ def test_a_full_disk(small_disk):
     filler.unlink()
     finish(start_snakemake(file, "--cores=1"))
     assert_as_reference(table(file))
+
+
+def test_a_killed_fit_leaves_no_worker_and_goes_on_from_its_chains(tmp_path):
+    file = write_campaign(tmp_path / "tiny.yaml", sampler={"native": {"block": 800_000}})
+    command = ["ptarate", "run", file, "--realization=0", "--out=fit", "--cores=2"]
+    process = campaigns.start(command, tmp_path, PTARATE_CHECKPOINT_S="0")
+    wait_for(lambda: len(list(tmp_path.glob("fit/work/*/parts/0*.checkpoint"))) == 2, process)
+    process.kill()
+    process.wait()
+    with lock_path(tmp_path / "fit").open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # returns once the workers have gone
+    assert finish(campaigns.start(command, tmp_path)).count("from its checkpoint") == 2

@@ -10,6 +10,7 @@ from ptarate.jobs import keys
 from ptarate.jobs.plan import Plan
 from ptarate.store.fit import FIT_FILES
 from ptarate.store.layout import CALIBRATION, CAMPAIGN, QUANTILES, Work
+from ptarate.store.lock import lock_path
 from ptarate.store.manifest import MANIFEST, read_manifest
 from ptarate.store.records import RECORDS
 
@@ -31,6 +32,10 @@ def earlier_manifest(folder: Path, kind: str) -> dict[str, Any] | None:
     if blocked := next((path for path in (folder, *folder.parents) if path.is_file()), None):
         raise InputError(f"{blocked} is a file, so the output cannot go into {folder}. Choose a folder.")
     if not (folder / MANIFEST).exists():
+        # Git keeps the paper's verdicts in results/, with no manifest.
+        others = [name for name in _OUTPUTS if name != CALIBRATION and (folder / name).exists()]
+        if others and kind != "data" and not lock_path(folder).exists():
+            raise InputError(f"{folder / others[0]} would be replaced by the output. Choose another folder.")
         return None
     manifest = read_manifest(folder)
     if manifest["kind"] != kind:
@@ -40,7 +45,14 @@ def earlier_manifest(folder: Path, kind: str) -> dict[str, Any] | None:
     return manifest
 
 
+def is_superseded(plan: Plan, earlier: dict[str, Any]) -> bool:
+    """Whether the outputs belong to other settings, or are all that is left of their realizations."""
+    return earlier["key"] != plan.key or not plan.work.root.exists()
+
+
 def notice_of_change(plan: Plan, earlier: dict[str, Any]) -> str:
+    if earlier["key"] == plan.key:
+        return f"{plan.name}: work/ is gone, so the run starts afresh. The earlier outputs go to previous/."
     try:
         names = keys.changed(Plan.load(Work(plan.folder, earlier["key"]).root).settings, plan.settings)
     except (OSError, ValueError):

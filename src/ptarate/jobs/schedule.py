@@ -57,7 +57,7 @@ class Schedule:
         return bisect_right(self.pending, last) - bisect_left(self.pending, first)
 
     def announce(self, dry: bool) -> None:
-        if dry and self._earlier and self._earlier["key"] != self.plan.key:
+        if dry and self._earlier and outputs.is_superseded(self.plan, self._earlier):
             _log.warning(outputs.notice_of_change(self.plan, self._earlier))
         for notice in self._notices():
             _log.warning("%s: %s", self.plan.name, notice)
@@ -66,7 +66,7 @@ class Schedule:
         """Call it with the folder locked."""
         plan = self.plan
         self.clear_markers()
-        if self._earlier and self._earlier["key"] != plan.key:
+        if self._earlier and outputs.is_superseded(plan, self._earlier):
             outputs.set_aside(plan, self._earlier)
         plan.save(plan.work.root)
         if self.is_current:

@@ -2,6 +2,7 @@
 
 import logging
 import multiprocessing
+import os
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -38,7 +39,7 @@ def fit_into(
     plan = Plan.make(analysis, folder, name, realization=realization, measured=measured)
     outputs.earlier_manifest(folder, "fit")
     with locked(folder):
-        if (earlier := outputs.earlier_manifest(folder, "fit")) and earlier["key"] != plan.key:
+        if (earlier := outputs.earlier_manifest(folder, "fit")) and outputs.is_superseded(plan, earlier):
             outputs.set_aside(plan, earlier)
         plan.save(plan.work.root)
         if plan.work.archive(realization).exists():
@@ -73,13 +74,25 @@ def _run_tasks(tasks: Sequence[int], cores: int) -> Iterator[int]:
     if cores == 1:
         yield from map(_run_task, tasks)
         return
-    pool = ProcessPoolExecutor(min(cores, len(tasks)), multiprocessing.get_context("fork"))
+    pool = ProcessPoolExecutor(min(cores, len(tasks)), multiprocessing.get_context("fork"), _die_with_parent)
     try:
         # The largest k takes longest, so it goes first.
         for future in as_completed([pool.submit(_run_task, task) for task in reversed(tasks)]):
             yield future.result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _die_with_parent() -> None:
+    """A worker that outlived a killed fit would hold its folder's lock for ever."""
+
+    def watch(parent: int) -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    parent = multiprocessing.parent_process()
+    threading.Thread(target=watch, args=(parent and parent.pid,), daemon=True).start()
 
 
 def _run_task(task: int) -> int:

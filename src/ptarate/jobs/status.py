@@ -17,6 +17,7 @@ from ptarate.jobs.records import stored_records, table_row
 from ptarate.store.layout import Work
 from ptarate.store.lock import Holder, live_holder
 from ptarate.store.manifest import read_manifest
+from ptarate.store.records import RECORDS, Record, read_records
 from ptarate.terminal import duration
 
 _FIRST_REPORT_S = 10
@@ -62,27 +63,38 @@ def read_status(folder: Path) -> Status:
     work, holder = Work(folder, manifest["key"]), live_holder(folder)
     wanted = set(range(manifest["config"]["realizations"]))
     finished = work.finished() & wanted
-    settled = finished | (work.failed() & wanted)
-    running = len((work.started() & wanted) - settled) if holder else 0
+    gathered = (folder / RECORDS).exists()
+    records = (
+        read_records(folder)
+        if gathered
+        else stored_records(work, sorted(finished | (work.failed() & wanted)))
+    )
+    rows, failures, cpu_s = _digest(records, folder)
+    states, left = Counter(row["status"] for row in rows), wanted - {row["realization"] for row in rows}
+    done, running = len(rows) - states["failed"], len(work.started() & left) if holder else 0
+    counts = {"done": done, "unconverged": states["unconverged"], "failed": states["failed"]}
+    is_judged = done and manifest["config"]["injection"] is None
+    return Status(
+        name=manifest["name"],
+        counts=counts | {"running": running, "waiting": len(left) - running},
+        holder=holder,
+        seconds_left=holder and _seconds_left(work, finished, len(left), holder.since_s),
+        cpu_seconds_left=cpu_s * len(left) / done if done else None,
+        failures=failures,
+        calibration=calibrate(QuantileTable.from_rows(rows)) if is_judged else None,
+    )
+
+
+def _digest(records: Iterable[Record], folder: Path) -> tuple[list[Record], list[str], float]:
+    """The table's rows, a line on each failure, and the CPU time spent."""
     rows, failures, cpu_s = [], [], 0.0
-    for record in stored_records(work, sorted(settled)):
+    for record in records:
         rows.append(table_row(record))
         cpu_s += record["cpu_s"]
         if record["status"] == "failed":
             cause = f"{record['reasons'][0]} ({folder / record['log']})"
             failures.append(f"Realization {record['realization']} failed: {cause}")
-    states, left = Counter(row["status"] for row in rows), len(wanted - settled)
-    counts = {"done": len(finished), "unconverged": states["unconverged"], "failed": states["failed"]}
-    is_judged = finished and manifest["config"]["injection"] is None
-    return Status(
-        name=manifest["name"],
-        counts=counts | {"running": running, "waiting": left - running},
-        holder=holder,
-        seconds_left=holder and _seconds_left(work, finished, left, holder.since_s),
-        cpu_seconds_left=cpu_s * left / len(finished) if finished else None,
-        failures=failures,
-        calibration=calibrate(QuantileTable.from_rows(rows)) if is_judged else None,
-    )
+    return rows, failures, cpu_s
 
 
 def _seconds_left(work: Work, finished: Iterable[int], left: int, since_s: float) -> float | None:
