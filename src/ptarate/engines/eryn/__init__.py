@@ -11,6 +11,8 @@ from ptarate.engines.eryn.target import Target
 from ptarate.engines.interface import Checkpoint, Part, Problem
 from ptarate.posterior import Posterior
 
+_DRAWS_PER_WALKER = 200
+
 
 def run_task(problem: Problem, task: int, checkpoint: Checkpoint) -> Part:
     """Warm up one ensemble, and run its first block."""
@@ -43,9 +45,6 @@ def combine(problem: Problem, parts: Sequence[Part], checkpoint: Checkpoint) -> 
             return posterior
         block *= 2
         restart_block(chains)
-
-
-_DRAWS_PER_WALKER = 200
 
 
 def _draws_per_walker(settings: SamplerSettings) -> int:

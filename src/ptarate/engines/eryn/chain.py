@@ -75,7 +75,8 @@ def _allowed(rng: np.random.Generator, target: Target, n: int) -> Walkers:
     found = []
     for _ in range(200):
         counts = rng.integers(*target.counts, size=n, endpoint=True)
-        trials = Walkers(rng.random((n, target.slots, SOURCE_DIMS)), counts, target.draw_population(rng, n))
+        population = target.population(target.model.draw_hyper(rng, size=n), rng.random(n))
+        trials = Walkers(rng.random((n, target.slots, SOURCE_DIMS)), counts, population)
         allowed = target.logpdf(*_each(lambda array: array[None], trials).branches())[0] > -np.inf
         found.append(Walkers(*(array[allowed] for array in trials)))
         if sum(len(walkers.counts) for walkers in found) >= n:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ptarate.engines.convergence import MAX_RHAT
+from ptarate.engines.convergence import MAX_RHAT, diagnose
 from ptarate.engines.draws import Draws, build_posterior
 from ptarate.engines.eryn.chain import Chain
 from ptarate.engines.eryn.ensemble import Walkers
@@ -38,15 +38,12 @@ def summarize(problem: Problem, target: Target, chains: Sequence[Chain], block: 
 
 def ensemble_reasons(posterior: Posterior, chains: int, walkers: int) -> Iterator[str]:
     """Pooling the walkers hides those that are stuck, and a drift that all of them share."""
-    from arviz_stats.base import array_stats
-
     for name, column in posterior.draws.items():
-        if name in ("chain", "draw") or np.ptp(column) == 0:
-            continue
         values = column.reshape(chains, walkers, -1)
-        with np.errstate(all="ignore"):
-            between_walkers = float(array_stats.rhat(np.concatenate(values)))
-            over_time = float(array_stats.rhat(values.swapaxes(1, 2).reshape(chains, -1)))
+        apart, pooled = diagnose(np.concatenate(values)), diagnose(values.swapaxes(1, 2).reshape(chains, -1))
+        if name in ("chain", "draw") or apart is None or pooled is None:
+            continue
+        between_walkers, over_time = apart.rhat, pooled.rhat
         if not between_walkers < _MAX_WALKER_RHAT:
             yield f"R-hat of {name} between walkers is {between_walkers:.3f}, not below {_MAX_WALKER_RHAT}"
         if not over_time < MAX_RHAT:

@@ -51,12 +51,12 @@ class Target:
             hyper[:, self._free[self._amplitude[0]]] -= self._shear(hyper)
         return hyper
 
-    def draw_population(self, rng: np.random.Generator, n: int) -> np.ndarray:
-        """Rows of `population` from the prior."""
-        hyper = self.model.draw_hyper(rng, size=n)
+    def population(self, hyper: np.ndarray, efac_unit: np.ndarray) -> np.ndarray:
+        """The inverse of `hyper`."""
+        free = hyper[:, self._free]
         if self._amplitude is not None:
-            hyper[:, self._free[self._amplitude[0]]] += self._shear(hyper)
-        return np.column_stack([rng.random(n), (hyper[:, self._free] - self._low) / self._width])
+            free[:, self._amplitude[0]] += self._shear(hyper)
+        return np.column_stack([efac_unit, (free - self._low) / self._width])
 
     def _shear(self, hyper: np.ndarray) -> np.ndarray:
         """What the other hyperparameters add to log10 A, in units of the one that scales it.

@@ -166,6 +166,7 @@ def _recycling_table(rows: _Rows, progress: _Progress) -> dict[str, float]:
         "ess_q05": q05,
         "ess_q50": q50,
         "log_likelihood_variance": float(np.mean(1 / rows.recycled_ess)),
+        "quadrature_refinement": progress.refinement,
         "quadrature_error": progress.quadrature_error,
     }
 
