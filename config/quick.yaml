@@ -2,7 +2,7 @@
 realizations: 30 # the fewest that can give `pass`
 overrides:
   toy_representative_eryn:
-    sampler: { min_ess: 200, eryn: { temperatures: 4, warmup: 600, block: 500 } }
+    sampler: { min_ess: 200, eryn: { temperatures: 4, warmup: 360, block: 500 } }
   toy_representative_nested:
     sampler:
       min_ess: 200

@@ -2,7 +2,7 @@
 #   ptarate run validation/engines_eryn.yaml --out results/engines_eryn --cores 1
 realizations: 50
 realizations_per_job: 10
-array: {pulsars: 6, toas: 100}
+array: {pulsars: 12, toas: 50}
 population: {model: toy, max_sources: 3}
 sampler:
   engine: eryn

@@ -27,7 +27,9 @@ def test_the_quadrature_gives_the_distribution_of_the_populations_strains(model)
     nodes = np.linspace(*cube.log_strain_range, 401)
     sources, weights = cube.quadrature(nodes, 4)
     for hyper in model.draw_hyper(rng, size=3):
-        density = np.sum(weights * np.exp(model.log_source_density(sources.ravel(), hyper)).reshape(weights.shape), 1)
+        density = np.sum(
+            weights * np.exp(model.log_source_density(sources.ravel(), hyper)).reshape(weights.shape), 1
+        )
         cumulative = (np.cumsum(density) - density / 2) * (nodes[1] - nodes[0])
         drawn = np.sort(np.log(model.draw_sources(rng, hyper, 40_000)["strain"]))
         assert np.abs(cumulative - np.searchsorted(drawn, nodes) / len(drawn)).max() < 2 / np.sqrt(len(drawn))

@@ -6,18 +6,21 @@ from typing import ClassVar
 
 import numpy as np
 import pytest
+from support.importance import mean_and_error
 
 from ptarate import engines
 from ptarate.config.load import merge
 from ptarate.config.sampler import SamplerSettings
 from ptarate.engines.montecarlo import SHARED_ERROR, statistics
 from ptarate.populations.interface import Population
-from support.importance import mean_and_error
 
 LIGHT = {
     "chains": 2,
     "min_ess": 100,
-    "nested": {"dynesty": {"live_points": 150, "dlogz": 0.1, "walks": 12}, "ptmcmc": {"warmup": 200, "block": 1500}},
+    "nested": {
+        "dynesty": {"live_points": 150, "dlogz": 0.1, "walks": 12},
+        "ptmcmc": {"warmup": 200, "block": 1500},
+    },
     "eryn": {"walkers": 24, "temperatures": 2, "warmup": 90, "block": 200, "max_iterations": 600},
 }
 TINY = {
@@ -44,7 +47,8 @@ class Peak(Population):
     defaults: ClassVar = {"population": {"domain": {"mass_ratio": 1}}}
 
     def derive(self, hyper, constants):
-        return 1.0, np.nan, np.log(hyper[1] * np.sqrt(2 * np.pi) * np.ptp(self.domain.distance_mpc))
+        near, far = self.domain.distance_mpc
+        return 1.0, np.nan, np.log(hyper[1] * (2 * np.pi) ** 0.5 * (far - near))
 
     def log_density(self, chirp_mass, distance_mpc, mass_ratio, hyper, constants):
         return -0.5 * ((np.log10(chirp_mass) - hyper[0]) / hyper[1]) ** 2
@@ -70,7 +74,9 @@ def assert_matches(posterior, model, sample, weights):
     def score(drawn, reference, shared=0.0):
         mean, error = mean_and_error(reference, weights)
         size = array_stats.ess(drawn.reshape(chains, -1), method="mean")
-        return (drawn.mean() - mean) / np.sqrt(error**2 + weights @ (reference - mean) ** 2 / size + shared**2)
+        return (drawn.mean() - mean) / np.sqrt(
+            error**2 + weights @ (reference - mean) ** 2 / size + shared**2
+        )
 
     columns = dict(zip(model.names, sample.hyper.T, strict=True)) | {"efac": sample.efac}
     if model.has_background:
@@ -82,7 +88,9 @@ def assert_matches(posterior, model, sample, weights):
             if statistic.name == "sd":
                 sd = statistic.value
                 reference = ((reference - weights @ reference) ** 2 + sd**2) / (2 * sd)
-            scores[statistic.key] = score(statistic.value + statistic.influence, reference, shared.get(statistic.key, 0))
+            scores[statistic.key] = score(
+                statistic.value + statistic.influence, reference, shared.get(statistic.key, 0)
+            )
 
     present = np.arange(sample.catalogs.shape[1]) < sample.counts[:, None]
     rows = posterior.sources["chain"] * (len(posterior.draws["k"]) // chains) + posterior.sources["draw"]

@@ -29,7 +29,8 @@ class SourceCube:
         mass_ratio = np.linspace(*domain.mass_ratio, _TABLE_POINTS)
         dimming = -np.log(strain(1, distance_mpc, 1))
         asymmetry = np.log(strain(1, 100, 1) / strain(1, 100, mass_ratio))
-        self.log_strain_range = np.log(domain.chirp_mass) - (dimming + asymmetry)[[-1, 0]]
+        quietest, loudest = np.log(domain.chirp_mass) - (dimming + asymmetry)[[-1, 0]]
+        self.log_strain_range = float(quietest), float(loudest)
         edges = np.linspace(*self.log_strain_range, _STRAIN_CELLS + 1)
         self.tables = CubeTables(
             domain.t0_mjd, domain.chirp_mass, distance_mpc, dimming, mass_ratio, asymmetry, edges, 0 * edges

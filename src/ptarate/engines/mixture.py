@@ -8,6 +8,7 @@ from ptarate.engines.cube_kernels import BURST_DIMS, nearest
 _COMPONENTS = 20
 _PRIOR_SHARE = 0.2
 _NEIGHBOUR_SHARES = (0.25, 0.5, 0.9)  # a burst that only some catalogs hold has few true counterparts
+_INFLATION = 1.3  # an independent proposal should be the wider
 _BROAD_SD = 0.2
 _LEAST_SD = 1e-7
 
@@ -42,16 +43,12 @@ class BurstMixture:
         picks = np.random.default_rng(0).integers(len(bursts), size=_COMPONENTS)
         seeds = np.repeat(bursts[picks], len(rows), axis=0)
         offsets = separation(self.friends(seeds, np.tile(rows, _COMPONENTS))[0], seeds)
-        for index, (seed, around) in enumerate(
-            zip(bursts[picks], np.split(offsets, _COMPONENTS), strict=True)
-        ):
+        for index, around in enumerate(np.split(offsets, _COMPONENTS)):
             kept = max(int(_NEIGHBOUR_SHARES[index % len(_NEIGHBOUR_SHARES)] * len(rows)), 3 * BURST_DIMS)
             around = around[np.argsort(np.sum(around**2, axis=1), kind="stable")[:kept]]
             centre = around.mean(axis=0)
-            means[1 + index], covariances[1 + index] = (
-                wrap(seed + centre),
-                1.3 * firm_covariance(around - centre),
-            )
+            means[1 + index] = wrap(bursts[picks[index]] + centre)
+            covariances[1 + index] = _INFLATION * firm_covariance(around - centre)
         return means, covariances
 
     def friends(self, bursts: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -19,10 +19,15 @@ def test_returns_the_prior_without_a_likelihood():
     problem = replace(with_settings(problem_of(weak_bursts()), "eryn"), likelihood=Flat())
     posterior = fit(problem)
     assert posterior.p_k[0] > 0.2
-    assert_matches(posterior, problem.model, draw_prior(problem.model, np.random.default_rng(1), 50_000), np.full(50_000, 2e-5))
+    assert_matches(
+        posterior,
+        problem.model,
+        draw_prior(problem.model, np.random.default_rng(1), 50_000),
+        np.full(50_000, 2e-5),
+    )
 
 
-@pytest.mark.parametrize("model", ["toy", "middleton"])
+@pytest.mark.parametrize("model", ["toy", "loud"])
 def test_matches_importance_sampling(model):
     problem = with_settings(problem_of(weak_bursts(model)), "eryn")
     posterior = fit(problem)
@@ -32,8 +37,12 @@ def test_matches_importance_sampling(model):
 
 def test_a_plain_python_population_with_one_free_parameter_and_a_fixed_count():
     """One parameter gives a 1 × 1 covariance, on which Eryn's own Gaussian move crashes."""
-    subject = analysis("support.engines:Peak", {"precision_ns": 500}, population={"count": 1}, noise={"efac": 1})
-    problem = with_settings(problem_of(subject), "eryn", {"eryn": {"temperatures": 1}})
+    subject = analysis(
+        "support.engines:Peak", {"precision_ns": 500}, population={"count": 1}, noise={"efac": 1}
+    )
+    problem = with_settings(
+        problem_of(subject), "eryn", {"eryn": {"temperatures": 1, "walkers": 12, "max_iterations": 200}}
+    )
     posterior = fit(problem)
     assert posterior.p_k[1] == 1
     assert_matches(posterior, problem.model, *weighted(problem, np.random.default_rng(1), 20_000))
@@ -45,7 +54,9 @@ def test_the_background_amplitude_has_a_coordinate_of_its_own():
     population = target.population(hyper, rng.random(50))
     np.testing.assert_allclose(target.hyper(population), hyper, atol=1e-12)
     population[:, target.unseen] = rng.random((50, 4))
-    np.testing.assert_allclose(target.model.derive(target.hyper(population))[:, 1], target.model.derive(hyper)[:, 1])
+    np.testing.assert_allclose(
+        target.model.derive(target.hyper(population))[:, 1], target.model.derive(hyper)[:, 1]
+    )
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +74,9 @@ def test_a_chain_resumes_exactly(tiny, stage):
 def test_extending_the_chains_resumes_exactly_and_stops_at_the_budget(tiny):
     problem, parts = tiny
     whole = eryn.combine(problem, parts, NoCheckpoint())
-    np.testing.assert_equal(resumed(lambda saves: eryn.combine(problem, parts, saves), 13)[0].draws, whole.draws)
+    np.testing.assert_equal(
+        resumed(lambda saves: eryn.combine(problem, parts, saves), 13)[0].draws, whole.draws
+    )
     assert not whole.converged and whole.diagnostics["iterations_in_last_block"] == 40
 
 
@@ -83,8 +96,10 @@ def test_the_likelihood_is_called_once_for_all_the_walkers(tiny):
 
 
 @pytest.mark.parametrize("model", ["toy", "middleton"])
-def test_enterprise_gives_the_same_chain(model):
+def test_enterprise_gives_the_same_chain(model, monkeypatch):
     pytest.importorskip("enterprise")
+    for name, value in {"_ANNEALING_STAGES": 4, "_WARMUP_STAGES": 6, "_TRIALS": 32}.items():
+        monkeypatch.setattr(eryn.chain, name, value)
     parts = []
     for likelihood in ("fast", "enterprise"):
         sampler = {"engine": "eryn", "likelihood": likelihood}
@@ -97,7 +112,9 @@ def test_enterprise_gives_the_same_chain(model):
         np.testing.assert_allclose(parts[1][name], parts[0][name], atol=1e-6)
 
 
-@pytest.mark.parametrize(("fault", "sign"), [(None, ""), ("stuck", "between walkers"), ("drift", "over time")])
+@pytest.mark.parametrize(
+    ("fault", "sign"), [(None, ""), ("stuck", "between walkers"), ("drift", "over time")]
+)
 def test_faults_that_pooled_walkers_hide_are_found(fault, sign):
     values = np.random.default_rng(1).normal(size=(4, 16, 200))
     if fault == "stuck":

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ from support.problems import problem as problem_of
 from ptarate.engines.eryn.ensemble import JUMPS, STEPS, Walkers, run_eryn
 from ptarate.engines.eryn.library import Library
 from ptarate.engines.eryn.moves.births import PriorBirth
-from ptarate.engines.eryn.moves.gaussian import BurstStep
+from ptarate.engines.eryn.moves.gaussian import BurstStep, HyperStep, NoiseStep
 from ptarate.engines.eryn.moves.split import SplitMerge
 from ptarate.engines.eryn.moves.stretch import Stretch
 from ptarate.engines.eryn.summary import as_draws
@@ -24,6 +25,8 @@ from ptarate.engines.eryn.target import SOURCES, Target
 
 WALKERS, LESSONS = 3000, 200
 MOVES = [*dict.fromkeys(STEPS), *(jump for jump, _ in JUMPS)]
+# Mergers are too rare under middleton to test a source's moves.
+CASES = [*product(["toy", "loud"], MOVES), ("middleton", HyperStep), ("middleton", NoiseStep)]
 
 
 @cache
@@ -38,7 +41,10 @@ def as_walkers(target, sample):
     """One temperature of walkers at these states."""
     sources, cube, (first, last) = sample.catalogs, target.cube, target.model.t0_mjd
     leaves = np.zeros((*sources.shape, 7))
-    leaves[..., 0], leaves[..., 1] = (sources["t0_mjd"] - first) / (last - first), (sources["cos_theta"] + 1) / 2
+    leaves[..., 0], leaves[..., 1] = (
+        (sources["t0_mjd"] - first) / (last - first),
+        (sources["cos_theta"] + 1) / 2,
+    )
     leaves[..., 2], leaves[..., 3] = sources["phi"] / (2 * np.pi), sources["psi"] / np.pi
     leaves[..., 4] = cube.strain_coordinate(np.log(sources["strain"]))
     for axis, name, scale in [(6, "mass_ratio", np.log), (5, "distance_mpc", np.asarray)]:
@@ -62,9 +68,8 @@ def check(model, distribution, steps=(), jumps=(), iterations=8):
     assert_keeps(problem, exact.take(slice(LESSONS, None)), move)
 
 
-@pytest.mark.parametrize("move", MOVES)
+@pytest.mark.parametrize(("model", "move"), CASES)
 @pytest.mark.parametrize("distribution", ["prior", "posterior"])
-@pytest.mark.parametrize("model", ["toy", "middleton"])
 def test_keeps_the_distribution(model, distribution, move):
     kind = "steps" if move in STEPS else "jumps"
     check(model, distribution, **{kind: [move]}, iterations=30 if move is SplitMerge else 8)
@@ -75,9 +80,13 @@ def test_swaps_keep_the_posterior_beside_the_prior():
     target = Target(problem)
 
     def swap(sample):
-        start = Walkers(*map(np.concatenate, zip(as_walkers(target, sample), as_walkers(target, hot), strict=True)))
+        start = Walkers(
+            *map(np.concatenate, zip(as_walkers(target, sample), as_walkers(target, hot), strict=True))
+        )
         library = Library(*(array[:, :LESSONS] for array in start))
-        states, _ = run_eryn(np.random.default_rng(2), target, library, start, np.array([1.0, 0]), 1, 1, (), ())
+        states, _ = run_eryn(
+            np.random.default_rng(2), target, library, start, np.array([1.0, 0]), 1, 1, (), ()
+        )
         return Sample(*(values[0] for values in as_draws(target, Walkers(*(a[0] for a in states)))[:4]))
 
     assert_keeps(problem, cold, swap)
@@ -98,9 +107,9 @@ class NoJacobian(SplitMerge):
 
 
 def every_leaf(target, library):
-    tilted = stats.beta(1.3, 1)
+    tilted = stats.beta(3, 1)
     tilted.random_state = 1
-    proposal = ProbDistContainer({axis: tilted if axis < 2 else stats.uniform() for axis in range(7)})
+    proposal = ProbDistContainer({axis: tilted if axis == 0 else stats.uniform() for axis in range(7)})
     return DistributionGenerate({SOURCES: proposal}, gibbs_sampling_setup=SOURCES)
 
 
@@ -119,7 +128,7 @@ def test_a_planted_fault_fails(fault, sign):
 
 
 def test_the_prior_holds_the_factorial_and_the_truncation():
-    problem, exact = case("toy", "prior")
+    problem, _ = case("toy", "prior")
     target, n = Target(problem), 20_000
     population = target.population(np.tile([2.5, 1.0, 1.0, 0.0], (n, 1)), np.full(n, 0.5))
     leaves = np.random.default_rng(1).random((1, n, 3, 7))

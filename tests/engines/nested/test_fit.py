@@ -33,7 +33,12 @@ def test_returns_the_prior_without_a_likelihood(weak):
     problem = replace(weak[0], likelihood=Flat())
     posterior = fit(problem)
     assert all(abs(row["log_z"]) < 0.01 for row in posterior.diagnostics["evidence"])
-    assert_matches(posterior, problem.model, draw_prior(problem.model, np.random.default_rng(1), 50_000), np.full(50_000, 2e-5))
+    assert_matches(
+        posterior,
+        problem.model,
+        draw_prior(problem.model, np.random.default_rng(1), 50_000),
+        np.full(50_000, 2e-5),
+    )
 
 
 def test_matches_importance_sampling(weak):
@@ -74,7 +79,9 @@ def test_too_few_recycled_samples_leave_the_fit_unconverged(weak):
 
 
 def test_another_hyperprior_reuses_the_runs(weak):
-    other = weak_bursts(priors={"lambda": [1, 6], "alpha": [-1, 1], "beta": 1}, limits={"lambda": [0, 5]}, count=1)
+    other = weak_bursts(
+        priors={"lambda": [1, 6], "alpha": [-1, 1], "beta": 1}, limits={"lambda": [0, 5]}, count=1
+    )
     problem = replace(weak[0], model=other.model)
     np.testing.assert_equal(nested.run_task(problem, 1, NoCheckpoint()), weak[1][1])
     posterior = nested.combine(problem, weak[1][1:2], NoCheckpoint())
@@ -83,7 +90,9 @@ def test_another_hyperprior_reuses_the_runs(weak):
 
 def test_a_narrow_plain_python_population_refines_the_quadrature():
     population = {"max_sources": 1, "priors": {"centre": 9.4, "width": 0.04}}
-    subject = analysis("support.engines:Peak", {"precision_ns": 200}, population=population, noise={"efac": 1})
+    subject = analysis(
+        "support.engines:Peak", {"precision_ns": 200}, population=population, noise={"efac": 1}
+    )
     settings = {"nested": {"dynesty": {"live_points": 400}, "ptmcmc": {"block": 1000}}}
     problem = with_settings(problem_of(subject), "nested", settings)
     posterior = fit(problem)
@@ -105,7 +114,9 @@ def test_dynesty_and_ptmcmc_resume_exactly_and_save_no_data(weak):
     assert not whole.converged and whole.diagnostics["iterations"] == 400
 
 
-@pytest.mark.parametrize("step", [walk.step_globals, walk.redraw_burst, walk.hop_burst, walk.step_burst, walk.step_pair])
+@pytest.mark.parametrize(
+    "step", [walk.step_globals, walk.redraw_burst, walk.hop_burst, walk.step_burst, walk.step_pair]
+)
 def test_a_step_keeps_the_uniform_prior(step):
     """The guides crowd in one corner, so that a step which favoured them would show."""
     rng, n = np.random.default_rng(1), 10_000

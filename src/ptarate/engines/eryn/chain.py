@@ -34,7 +34,7 @@ class Chain:
     draws: Walkers  # draws × walkers, of the cold temperature in this block
 
     def to_part(self) -> Part:
-        part = {}
+        part: Part = {}
         for field in fields(self):
             value = getattr(self, field.name)
             named = value._asdict() if isinstance(value, Walkers) else {"": value}

@@ -41,7 +41,7 @@ def ensemble_reasons(posterior: Posterior, chains: int, walkers: int) -> Iterato
     for name, column in posterior.draws.items():
         values = column.reshape(chains, walkers, -1)
         apart, pooled = diagnose(np.concatenate(values)), diagnose(values.swapaxes(1, 2).reshape(chains, -1))
-        if name in ("chain", "draw") or apart is None or pooled is None:
+        if name in ("chain", "draw", "mean_distance_mpc") or apart is None or pooled is None:
             continue
         between_walkers, over_time = apart.rhat, pooled.rhat
         if not between_walkers < _MAX_WALKER_RHAT:

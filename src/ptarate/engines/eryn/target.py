@@ -111,7 +111,8 @@ def _amplitude_parameter(model: Model) -> tuple[int, float] | None:
     """The place among the free hyperparameters of one in which log10 A is linear, and the slope."""
     if not model.has_background:
         return None
-    hyper, other = np.random.default_rng(0).uniform(*model.bounds.T, size=(2, 64, len(model.names)))
+    low, high = model.bounds.T
+    hyper, other = np.random.default_rng(0).uniform(low, high, size=(2, 64, len(model.names)))
     log10_A = model.derive(hyper)[:, 1]
     for index, column in enumerate(np.flatnonzero(model.free)):
         moved = np.where(np.arange(hyper.shape[1]) == column, other, hyper)
