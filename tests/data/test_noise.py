@@ -116,6 +116,7 @@ def test_noise_files_as_people_save_them_replace_the_carried_dictionary(tmp_path
         ([f'{{"{NAME}_efac": 1, "J001+0001_rn_gamma": 2}}'], "belongs to no pulsar"),
         (['{"J0002+0002_efac": 1}'], "no noise entries"),
         (["{\n,}"], "not valid JSON at line 2"),
+        ([f'{{"{NAME}_efac": NaN}}'], "efac is nan"),
         (["[1]"], "one JSON object"),
         ([], "no .json files"),
     ],

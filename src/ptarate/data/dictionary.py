@@ -46,7 +46,7 @@ def _merged(path: Path) -> Mapping[str, Any]:
     origin: dict[str, Path] = {}
     for file in noise_files(path):
         for key, value in parse_json(read_text(file), file).items():
-            if entries.get(key, value) != value and not _COMMON_PROCESS.match(key):
+            if key in entries and entries[key] != value and not _COMMON_PROCESS.match(key):
                 raise InputError(f"The key {key} is repeated, in {origin[key]} and {file}. Keep one value.")
             entries[key], origin[key] = value, file
     return entries

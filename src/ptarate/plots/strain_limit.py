@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from ptarate.plots.plot import Plot
 from ptarate.plots.results import FitResult
@@ -31,7 +32,12 @@ def strain_limit(result: FitResult) -> Plot:
     right.plot(
         np.pi - ra, dec, "*", color="white", markeredgecolor="black", markersize=6, markeredgewidth=0.4
     )
-    right.set_xticks(np.radians([-90, 0, 90]), ["18 h", "12 h", "6 h"], color="white")
+    right.set_xticks([])
+    outline = [withStroke(linewidth=1.5, foreground="white")]
+    for hours in (6, 12, 18):
+        right.text(
+            np.radians(180 - 15 * hours), -1.1, f"{hours} h", ha="center", size=8, path_effects=outline
+        )
     right.set_yticks(np.radians([-60, -30, 0, 30, 60]))
     figure.colorbar(cells, shrink=0.7, label=r"95% limit on $\log_{10}h$")
 
