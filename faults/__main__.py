@@ -20,9 +20,9 @@ from ptarate.store.files import write_json, write_text
 HEADER = "| Campaign | Verdict | Converged | Caught by (p-value) | CPU s |\n| --- | --- | --- | --- | --- |"
 
 
-def run(name: str, realizations: int, out: Path) -> tuple[bool, str]:
+def run(name: str, realizations: int | None, out: Path) -> tuple[bool, str]:
     """Whether the campaign got the verdict that it should, and its line of the table."""
-    start = time.process_time()
+    start, realizations = time.process_time(), realizations or SCENARIOS[name].realizations
     rows = SCENARIOS[name].rows(realizations)
     result = calibrate(QuantileTable.from_rows(rows))
     write_text(out / name / "quantiles.csv", format_table(rows))
@@ -43,12 +43,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m faults", description=__doc__)
     parser.add_argument("names", nargs="*", help=f"campaigns to run, all by default: {', '.join(SCENARIOS)}")
     parser.add_argument("--out", type=Path, default=Path("results/faults"))
-    parser.add_argument("--realizations", type=int, default=200)
+    parser.add_argument("--realizations", type=int, help="for each campaign, in place of its own 100 or 200")
     parser.add_argument("--cores", type=int, default=os.cpu_count() or 1)
     options = parser.parse_args()
     if unknown := [name for name in options.names if name not in SCENARIOS]:
         parser.error(f"there is no campaign {unknown[0]!r}; choose from {', '.join(SCENARIOS)}")
-    if min(options.realizations, options.cores) < 1:
+    if options.cores < 1 or (options.realizations is not None and options.realizations < 1):
         parser.error("--realizations and --cores must be at least 1")
 
     lines, sound = [HEADER], True

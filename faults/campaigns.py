@@ -18,17 +18,14 @@ from ptarate.streams import Stage, stream
 SMALL = {"seed": 1, "array": {"pulsars": 8, "toas": 60}, "sampler": {"min_ess": 200}}
 TOY = merge(SMALL, {"population": {"model": "toy", "max_sources": 4}})
 # dz/dD_L changes by a fifth over the toy's distances, and κ absorbs that. Here it changes by a factor of 2.6.
-FAR = merge(
-    SMALL,
-    {
-        "population": {
-            "model": "toy",
-            "count": 6,
-            "priors": {"kappa": -2},
-            "domain": {"distance_mpc": [100, 1e5]},
-        }
-    },
-)
+FAR = SMALL | {
+    "population": {
+        "model": "faults.populations:Tabulated",
+        "count": 6,
+        "priors": {"kappa": -2},
+        "domain": {"distance_mpc": [100, 1e5]},
+    }
+}
 JOINT = merge(SMALL, {"population": {"model": "middleton", "count": 1}, "background": {"modes": 10}})
 
 
@@ -38,6 +35,7 @@ class Scenario:
 
     description: str
     settings: Mapping[str, Any]
+    realizations: int = 100
     simulated_with: Mapping[str, Any] = field(default_factory=dict)
     fitted_with: Mapping[str, Any] = field(default_factory=dict)
     simulator: Callable[[Analysis, int], Realization] = Analysis.simulate
@@ -66,15 +64,19 @@ def _population(name: str) -> dict[str, Any]:
 
 
 CONTROLS = {
-    "toy": Scenario("Control: the toy", TOY),
-    "far": Scenario("Control: six distant mergers", FAR),
+    "toy": Scenario("Control: the toy", TOY, 200),
+    "far": Scenario("Control: six distant mergers", FAR, 200),
     "joint": Scenario("Control: background and one merger", JOINT),
 }
 FAULTS = {
     "prior": Scenario("The engine returns the prior", TOY, engine=planted.prior_engine),
     "factorial": Scenario("No 1/k! in the catalog prior", TOY, engine=planted.engine_without_factorial),
-    "volume": Scenario("No volume factor in the distance density", TOY, fitted_with=_population("NoVolume")),
-    "jacobian": Scenario("No dz/dD_L in the distance density", FAR, fitted_with=_population("NoJacobian")),
+    "volume": Scenario(
+        "No volume factor in the distance density", TOY, 200, fitted_with=_population("NoVolume")
+    ),
+    "jacobian": Scenario(
+        "No dz/dD_L in the distance density", FAR, 200, fitted_with=_population("NoJacobian")
+    ),
     "polarization": Scenario(
         "The simulator flips the sign of ψ", TOY, simulator=planted.flipped_polarization
     ),

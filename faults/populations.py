@@ -1,4 +1,4 @@
-"""The toy population with a wrong density in distance."""
+"""The toy population with a density in distance that can be changed, and two wrong ones."""
 
 import numba
 import numpy as np
@@ -18,11 +18,11 @@ def _cell_masses(kappa: float, constants: np.ndarray) -> np.ndarray:
     return widths * constants[_DENSITY:] * np.exp(kappa * constants[_LN_1PZ:_DENSITY])
 
 
-class NoVolume(Toy):
-    """p(D_L) ∝ (1 + z)^κ, without dV_c/dD_L. It is constant over each of many narrow cells."""
+class Tabulated(Toy):
+    """The toy, with p(D_L) ∝ (1 + z)^κ dV_c/dD_L held constant over each of many narrow cells."""
 
     def density(self, edges: np.ndarray) -> np.ndarray:
-        return np.ones(CELLS)
+        return volume_per_distance((edges[1:] + edges[:-1]) / 2)
 
     def constants(self) -> np.ndarray:
         edges = np.geomspace(*self.domain.distance_mpc, CELLS + 1)
@@ -65,8 +65,15 @@ class NoVolume(Toy):
         )
 
 
-class NoJacobian(NoVolume):
+class NoVolume(Tabulated):
+    """p(D_L) ∝ (1 + z)^κ."""
+
+    def density(self, edges: np.ndarray) -> np.ndarray:
+        return np.ones(CELLS)
+
+
+class NoJacobian(Tabulated):
     """p(D_L) ∝ (1 + z)^κ dV_c/dz: a density in redshift, used for distance without dz/dD_L."""
 
     def density(self, edges: np.ndarray) -> np.ndarray:
-        return volume_per_distance((edges[1:] + edges[:-1]) / 2) * np.diff(edges) / np.diff(redshift(edges))
+        return super().density(edges) * np.diff(edges) / np.diff(redshift(edges))

@@ -8,6 +8,8 @@ from ptarate.plots.plot import Plot
 from ptarate.plots.results import FitResult
 from ptarate.plots.triangle import triangle
 
+CONTOUR_DRAWS = 20_000  # the contours of a nearly flat posterior are ragged with fewer
+
 
 def hyper_corner(results: Mapping[str, FitResult]) -> Plot | None:
     """The keys go in the legend. The first fit gives the truth."""
@@ -15,7 +17,8 @@ def hyper_corner(results: Mapping[str, FitResult]) -> Plot | None:
     names = first.free_names
     if not names:
         return None
-    samples = {key: {name: result.posterior.draws[name] for name in names} for key, result in results.items()}
+    thinned = {key: result.fit.posterior.thinned(CONTOUR_DRAWS).draws for key, result in results.items()}
+    samples = {key: {name: draws[name] for name in names} for key, draws in thinned.items()}
     truths = {name: np.array(first.true_values[name]) for name in names if name in first.true_values}
     bounds = dict(zip(first.model.names, first.model.bounds, strict=True))
     limits = {}

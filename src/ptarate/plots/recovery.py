@@ -16,7 +16,16 @@ def recovery(result: FitResult) -> Plot | None:
     figure, axes = panels(2, 2, 2.3)
     alpha = float(np.clip(1500 / max(len(found["t0_mjd"]), 1), 0.15, 0.8))
     for panel, name in zip(axes, NAMES[1:], strict=True):
-        panel.plot(found["t0_mjd"], found[name], ".", color=BLUE, ms=2.5, mew=0, alpha=alpha, rasterized=True)
+        panel.plot(
+            found["t0_mjd"],
+            found[name],
+            ".",
+            color=BLUE,
+            ms=2 + 3 * alpha,
+            mew=0,
+            alpha=alpha,
+            rasterized=True,
+        )
         panel.plot(
             [], [], ".", color=BLUE, label=f"mergers in {len(result.posterior.draws['k'])} posterior draws"
         )

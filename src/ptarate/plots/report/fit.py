@@ -7,7 +7,7 @@ import numpy as np
 from ptarate.plots.hyper_corner import hyper_corner
 from ptarate.plots.intensity import intensity
 from ptarate.plots.recovery import recovery
-from ptarate.plots.report.page import Page, Section, Table
+from ptarate.plots.report.page import Page, Section, Table, shown
 from ptarate.plots.report.provenance import duration, provenance
 from ptarate.plots.report.rates import rates
 from ptarate.plots.results import FitResult
@@ -43,8 +43,8 @@ def _parameters(result: FitResult) -> Section:
     rows = []
     for name, summary in result.posterior.parameters.items():
         sd, ratio, ess = summary["sd"], summary.get("rhat"), summary.get("ess")
-        row = [name, *(summary[key] for key in ("q05", "q50", "q95")), sd and f"{sd:.3g}"]
-        row += [truth.get(name)] if truth else []
+        values = [summary[key] for key in ("q05", "q50", "q95", "sd")] + ([truth.get(name)] if truth else [])
+        row = [name, *(_to_precision(value, sd) for value in values)]
         row.append(f"{sd / prior[name]:.2f}" if sd is not None and prior.get(name) else None)
         rows.append([*row, ratio and f"{ratio:.3f}", ess and f"{ess:.0f}"])
     header = [
@@ -62,12 +62,21 @@ def _parameters(result: FitResult) -> Section:
     return Section("Parameters", [Table(header, rows), text, hyper_corner({"posterior": result})])
 
 
+def _to_precision(value: float | None, sd: float | None) -> str:
+    """With the digits that the posterior's width calls for, and at least three."""
+    if not value or not sd:
+        return shown(value)
+    digits = int(np.floor(np.log10(abs(value))) - np.floor(np.log10(sd))) + 2
+    return f"{value:.{min(max(digits, 3), 12)}g}".replace("-", "−")
+
+
 def _prior_sds(result: FitResult) -> dict[str, float]:
-    """Of the free hyperparameters, before anything is known of the number of mergers."""
+    """Of the hyperparameters and what they imply, before anything is known of the number of mergers."""
     rng = stream(result.campaign.seed, Stage.PRIOR)
     draws = result.model.draw_hyper(rng, size=PRIOR_DRAWS)
-    sds = dict(zip(result.model.names, draws.std(axis=0), strict=True))
-    return {name: sds[name] for name in result.free_names}
+    columns = dict(zip(("lambda", "log10_A"), result.model.derive(draws).T, strict=False))
+    columns |= dict(zip(result.model.names, draws.T, strict=True))
+    return {name: float(values.std()) for name, values in columns.items() if np.ptp(values) > 0}
 
 
 def _population(result: FitResult) -> Section:
