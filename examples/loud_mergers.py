@@ -12,12 +12,12 @@ from ptarate.populations.interface import Population
 
 
 class LoudMergers(Population):
-    """p ∝ Mc^−alpha per dex and D_L^nu per Mpc, for equal masses, with A² = (4e-16)² λ ⟨(Mc / 1e9 M☉)^(5/3)⟩."""
+    """p ∝ Mc^−alpha per dex and D_L^nu per Mpc, for equal masses, with A² = (3e-16)² λ ⟨(Mc / 1e9 M☉)^(5/3)⟩."""
 
     priors: ClassVar = {"log10_rate": (0.0, 0.6), "alpha": (0.1, 1.5), "nu": (0.0, 3.0)}
     background = True
     defaults: ClassVar = {
-        "population": {"domain": {"chirp_mass": [3e8, 1e10], "distance_mpc": [30, 300], "mass_ratio": 1}}
+        "population": {"domain": {"chirp_mass": [3e8, 1e10], "distance_mpc": [10, 100], "mass_ratio": 1}}
     }
     labels: ClassVar = {"log10_rate": r"$\log_{10}\lambda$", "alpha": r"$\alpha$", "nu": r"$\nu$"}
 
@@ -32,7 +32,7 @@ class LoudMergers(Population):
         masses = (light**-alpha - heavy**-alpha) / alpha
         mean_power = (heavy ** (5 / 3 - alpha) - light ** (5 / 3 - alpha)) / (5 / 3 - alpha) / masses
         norm = masses / np.log(10) * (far ** (nu + 1) - near ** (nu + 1)) / (nu + 1)
-        return 10**log10_rate, np.log10(4e-16) + (log10_rate + np.log10(mean_power)) / 2, np.log(norm)
+        return 10**log10_rate, np.log10(3e-16) + (log10_rate + np.log10(mean_power)) / 2, np.log(norm)
 
     @staticmethod
     @njit(cache=True)

@@ -6,7 +6,7 @@ realizations_per_job: auto
 array:
   pulsars: 15
   toas: 300
-  precision_ns: 200
+  precision_ns: 100
 population:
   model: loud_mergers.py:LoudMergers
   max_sources: 6

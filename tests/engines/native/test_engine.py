@@ -43,7 +43,7 @@ def test_the_posterior_matches_importance_sampling(model, count):
 
 def test_a_tempered_ladder_matches_importance_sampling(monkeypatch):
     legs = plan.Plan.legs
-    monkeypatch.setattr(plan.Plan, "legs", lambda self, stage: legs(self, stage + 3))
+    monkeypatch.setattr(plan.Plan, "legs", lambda self, stage, _: legs(self, stage + 3, 3))
     analysis = with_sampler(importance.weak_bursts(), min_ess=1500, native={"block": 40_000})
     problem = problems.problem(analysis)
     posterior = sample(analysis.campaign, problem)
@@ -183,7 +183,7 @@ def test_resuming_from_any_pause_gives_the_same_draws(monkeypatch, red):
     problem, first, recorder = problems.problem(analysis), Recorder(), Recorder()
     parts = [native.run_task(problem, 0, first), native.run_task(problem, 1, NoCheckpoint())]
     whole = native.combine(problem, parts, recorder)
-    assert whole.diagnostics["stages"] > 3
+    assert whole.diagnostics["stages"] > 3 and (whole.diagnostics["temperatures"] > 1) != red
     for state in first.states:
         resumed = native.run_task(problem, 0, Recorder(state))
         assert np.array_equal(resumed["draws_hyper"], parts[0]["draws_hyper"])

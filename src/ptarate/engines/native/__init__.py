@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ptarate.engines.convergence import diagnose, shortfall
+from ptarate.engines.convergence import Convergence, diagnose, shortfall
 from ptarate.engines.draws import build_posterior, parameter_columns
 from ptarate.engines.interface import Checkpoint, Part, Problem
 from ptarate.engines.native.convert import to_draws
 from ptarate.engines.native.moves import Move
-from ptarate.engines.native.plan import Plan
+from ptarate.engines.native.plan import Plan, calls_for_tempering
 from ptarate.engines.native.walker import Walker
 from ptarate.likelihood.layout import RED
 from ptarate.posterior import Posterior
@@ -32,23 +32,22 @@ def run_task(problem: Problem, task: int, checkpoint: Checkpoint) -> Part:
     return walker.to_part()
 
 
-def _promising(problem: Problem, walkers: Sequence[Walker]) -> bool:
-    """A check that stops at the first shortfall, and needs no dense solve."""
-    draws = to_draws([walker.draws for walker in walkers])
-    columns = {"log_likelihood": np.array([walker.draws.head["log_likelihood"] for walker in walkers])}
-    columns |= parameter_columns(problem, draws) if problem.fast.kind == RED else {"k": draws.counts}
-    if not np.isfinite(columns["log_likelihood"]).all():
+def _first_look(problem: Problem, walkers: Sequence[Walker]) -> dict[str, Convergence | None]:
+    """The quantities that usually mix slowest. It needs no likelihood, which red noise makes costly."""
+    heads = np.array([walker.draws.head for walker in walkers])
+    if not np.isfinite(heads["log_likelihood"]).all():
         raise FloatingPointError("the log-likelihood is not finite")
-    return not any(
-        shortfall(name, diagnose(values), problem.settings.min_ess) for name, values in columns.items()
-    )
+    columns = {"log_likelihood": heads["log_likelihood"], "k": heads["count"]}
+    if problem.fast.kind == RED:
+        columns |= parameter_columns(problem, to_draws([walker.draws for walker in walkers]))
+    return {name: diagnose(values) for name, values in columns.items()}
 
 
 def _diagnostics(plan: Plan, walkers: Sequence[Walker]) -> dict[str, Any]:
     tried, accepted = np.sum([walker.tally for walker in walkers], axis=0).T
     return {
         "stages": walkers[0].stage,
-        "moves_per_chain": plan.cost(walkers[0].stage),
+        "moves_per_chain": plan.cost(walkers[0].stage, walkers[0].tempered_from),
         "temperatures": len(walkers[0].ladder.head),
         "acceptance": {
             move.name.lower(): float(accepted[move] / tried[move]) for move in Move if tried[move]
@@ -63,9 +62,13 @@ def combine(problem: Problem, parts: Sequence[Part], checkpoint: Checkpoint) -> 
     stage = min(walker.stage for walker in walkers) if saved else 0
     while True:
         _run(problem, plan, walkers, stage, checkpoint)
+        found = _first_look(problem, walkers)
+        if calls_for_tempering(stage, max((each.rhat for each in found.values() if each), default=1)):
+            for walker in walkers:
+                walker.tempered_from = min(walker.tempered_from, stage + 1)
         stage += 1
-        last = plan.cost(stage + 1) > plan.budget
-        if last or _promising(problem, walkers):
+        last = plan.cost(stage + 1, walkers[0].tempered_from) > plan.budget
+        if last or not any(shortfall(*item, problem.settings.min_ess) for item in found.items()):
             draws = to_draws([walker.draws for walker in walkers])
             posterior = build_posterior(problem, draws, diagnostics=_diagnostics(plan, walkers))
             if posterior.converged:

@@ -11,27 +11,29 @@ from ptarate.populations.model import Model
 # Parts in about two hundred, under white noise, with a background, and with sampled red noise. With a
 # background a look-up costs ten moves of the hyperparameters, and with red noise a sweep costs a hundred look-ups.
 _SHARES = {
-    Move.FITTED_STEP: (64, 20, 20),
+    Move.FITTED_STEP: (64, 40, 20),
     Move.PLAIN_STEP: (6, 3, 3),
-    Move.BIRTH: (36, 14, 14),
-    Move.FITTED_BIRTH: (18, 10, 14),
+    Move.BIRTH: (36, 20, 14),
+    Move.FITTED_BIRTH: (18, 14, 14),
     Move.SPLIT: (10, 4, 4),
     Move.REPLACE: (10, 6, 6),
-    Move.RESHAPE: (18, 18, 18),
-    Move.HYPER: (22, 60, 60),
-    Move.RENEW: (12, 44, 44),
-    Move.AMPLITUDE: (0, 20, 8),
+    Move.RESHAPE: (18, 14, 18),
+    Move.HYPER: (22, 40, 60),
+    Move.RENEW: (12, 36, 44),
+    Move.AMPLITUDE: (0, 44, 8),
     Move.EFAC: (4, 8, 0),
     Move.RED_SWEEP: (0, 0, 2),
 }
 _COUNT_MOVES = (Move.BIRTH, Move.FITTED_BIRTH, Move.SPLIT)
 
 
-def shares(model: Model, kind: int, pivoted: bool) -> dict[Move, int]:
-    """The moves that can change something in this model."""
+def shares(model: Model, kind: int, pivoted: bool, quiet: bool) -> dict[Move, int]:
+    """The moves that can change something in this model. `quiet` data show no sign of a burst."""
     chosen = {move: parts[(WHITE, BACKGROUND, RED).index(kind)] for move, parts in _SHARES.items()}
     if model.count != "free":
         chosen |= dict.fromkeys(_COUNT_MOVES, 0)
+    if quiet and kind == BACKGROUND:
+        chosen[Move.FITTED_STEP] //= 8
     if model.efac[0] == model.efac[1]:
         chosen[Move.EFAC] = 0
     if kind == RED and model.has_background and not pivoted:

@@ -1,7 +1,7 @@
 """How long each stage of a fit runs, and at which temperatures.
 
 Stage 0 anneals from the prior and then samples. Each later stage samples afresh for twice as long, so that
-all before it counts as warm-up. Chains that still disagree after a few stages are in different modes. From
+all before it counts as warm-up. Chains that disagree outright, or for many stages, are in different modes. From
 then on each runs a ladder of temperatures, whose upper rungs are first melted and annealed anew: the swaps
 then bring down whichever mode is best. The plan depends on the data and the settings, never on a clock.
 """
@@ -28,14 +28,16 @@ class _Effort(NamedTuple):
 
 _EFFORT = {
     WHITE: _Effort(8_000, 50_000, 300_000_000, 500),
-    BACKGROUND: _Effort(4_000, 15_000, 50_000_000, 500),
+    BACKGROUND: _Effort(4_000, 18_000, 50_000_000, 500),
     RED: _Effort(4_000, 120_000, 4_000_000, 300),  # each kept draw costs a dense solve
 }
-_FIRST_TEMPERED_STAGE = 3
+LATEST_TEMPERED_STAGE = 5
+_FIRST_RUNGS = 5
 _RUNG_RATIO = 0.6
 _ANNEALING_STEPS = 100
 _ROUND = 40
 _PROBES = 200
+_QUIET = 0.25  # the likelihood's lowest power for data with no burst above an SNR of about 6
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,12 @@ def _hottest(problem: Problem) -> float:
     places = np.random.default_rng(0).uniform(corners[0], corners[1], (_PROBES, 3))
     b, gram = fast.probe(_no_bursts(efac, log10_A), *places.T)
     snr_squared = np.einsum("ni,nij,nj->n", b, np.linalg.pinv(gram, rcond=1e-8, hermitian=True), b)
-    return float(10 / np.clip(np.nanmax(snr_squared), 40, 1e9))
+    return float(np.clip(10 / max(np.nanmax(snr_squared), 1), 1e-8, _QUIET))
+
+
+def calls_for_tempering(stage: int, rhat: float) -> bool:
+    """After this stage. Where the chains only lack draws, plain doubling is the cheaper cure."""
+    return stage >= 1 and rhat > (1.2 if stage == 1 else 1.03)
 
 
 class Plan:
@@ -79,23 +86,26 @@ class Plan:
         demand = settings.min_ess / settings.chains / 100
         self._tempers = problem.fast.kind != RED
         self._hottest = _hottest(problem)
+        self.quiet = self._hottest == _QUIET
         self._draws = max(round(usual.draws * demand), 200)
         self._warmup = settings.native.warmup or round(-usual.annealing * np.log(self._hottest))
-        self._block = settings.native.block or usual.block * self._draws // usual.draws
+        # With a background, an unknown count is what mixes slowest.
+        block = usual.block * (5 if problem.fast.kind == BACKGROUND and problem.model.count == "free" else 1)
+        self._block = settings.native.block or block * self._draws // usual.draws
         self.budget = settings.native.max_moves or round(usual.budget * max(demand, 1))
 
     def _annealing(self) -> np.ndarray:
         """The last third is at full power."""
         return self._hottest ** np.clip(np.linspace(1, -0.5, _ANNEALING_STEPS), 0, None)[:, None]
 
-    def legs(self, stage: int) -> list[Leg]:
+    def legs(self, stage: int, tempered_from: int) -> list[Leg]:
         thinning = max(self._block * 2**stage // self._draws, 1)
         plain = Leg(np.ones((self._draws, 1)), 1, thinning)
         if stage == 0:
             return [Leg(self._annealing(), 1, max(self._warmup // _ANNEALING_STEPS, 1)), plain]
-        if stage < _FIRST_TEMPERED_STAGE or not self._tempers:
+        if stage < tempered_from or not self._tempers:
             return [plain]
-        ladder = _RUNG_RATIO ** np.arange(stage + 2)
+        ladder = _RUNG_RATIO ** np.arange(_FIRST_RUNGS + stage - tempered_from)
         ladder = ladder[ladder > self._hottest * _RUNG_RATIO]
         melted = np.minimum(ladder, self._annealing())
         melted[:, 0] = 1
@@ -103,6 +113,6 @@ class Plan:
         warming = max(rounds * self._draws // (2 * _ANNEALING_STEPS), 1)
         return [Leg(melted, warming, _ROUND), Leg(np.tile(ladder, (self._draws, 1)), rounds, _ROUND)]
 
-    def cost(self, stages: int) -> int:
+    def cost(self, stages: int, tempered_from: int) -> int:
         """Moves for each chain in the first so many stages, at all temperatures."""
-        return sum(leg.cost for stage in range(stages) for leg in self.legs(stage))
+        return sum(leg.cost for stage in range(stages) for leg in self.legs(stage, tempered_from))

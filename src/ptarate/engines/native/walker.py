@@ -9,7 +9,7 @@ from ptarate.engines.interface import Part, Problem
 from ptarate.engines.native import convert, mix
 from ptarate.engines.native.loop import Schedule, advance
 from ptarate.engines.native.moves import Move
-from ptarate.engines.native.plan import Leg, Plan
+from ptarate.engines.native.plan import LATEST_TEMPERED_STAGE, Leg, Plan
 from ptarate.engines.native.state import HEAD, NO_PIVOT, States
 from ptarate.likelihood.layout import BACKGROUND, BURST, RED, WHITE
 
@@ -30,6 +30,7 @@ class Walker:
     stage: int = 0  # those before it are finished
     leg: int = 0
     row: int = 0
+    tempered_from: int = LATEST_TEMPERED_STAGE
 
     @classmethod
     def start(cls, problem: Problem, task: int) -> "Walker":
@@ -42,8 +43,8 @@ class Walker:
         """Finish this stage, pausing wherever the walker could be saved."""
         if self.stage > stage:
             return
-        chain, legs = convert.new_chain(problem, self.rng), plan.legs(stage)
-        deck = mix.deck(mix.shares(problem.model, problem.fast.kind, chain.pivot != NO_PIVOT))
+        chain, legs = convert.new_chain(problem, self.rng), plan.legs(stage, self.tempered_from)
+        deck = mix.deck(mix.shares(problem.model, problem.fast.kind, chain.pivot != NO_PIVOT, plan.quiet))
         while self.leg < len(legs):
             leg = legs[self.leg]
             if self.row == 0:
@@ -71,7 +72,7 @@ class Walker:
         words = [*divmod(state["state"]["state"], 2**64), *divmod(state["state"]["inc"], 2**64)]
         return {
             "rng": np.array([*words, state["has_uint32"], state["uinteger"]], np.uint64),
-            "position": np.array([self.stage, self.leg, self.row]),
+            "position": np.array([self.stage, self.leg, self.row, self.tempered_from]),
             "tally": self.tally,
             **{f"ladder_{name}": values for name, values in self.ladder._asdict().items()},
             **{f"draws_{name}": values for name, values in self.draws._asdict().items()},
