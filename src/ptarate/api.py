@@ -58,7 +58,7 @@ def fit(data: Location | Array | Simulation, config: Config, out: Location, core
         held = data if isinstance(data, Simulation) else (data, None, 0)
         data = datasets.keep_data(Path(out), *held)
     folder = Path(data).expanduser().resolve()
-    analysis = open_checked(_campaign(config, {"array": {"path": folder}}))
+    analysis = open_checked(_campaign(config, {"array": {"path": folder}, "simulator": "native"}))
     truth, realization = datasets.known_truth(folder, analysis)
     name = Path(out).resolve().name
     return fit_into(Path(out), analysis, name, cores, realization, measured=True, truth=truth)
