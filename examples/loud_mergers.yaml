@@ -4,11 +4,11 @@ seed: 1
 realizations: 100
 realizations_per_job: auto
 array:
-  pulsars: 15
-  toas: 300
+  pulsars: 12
+  toas: 200
   precision_ns: 100
 population:
   model: loud_mergers.py:LoudMergers
   max_sources: 6
 background:
-  modes: 30
+  modes: 20
