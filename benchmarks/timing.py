@@ -1,16 +1,22 @@
 """Timing in CPU seconds, on one thread."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from ptarate.engines.interface import Problem
-from ptarate.engines.native import convert, mix
+from ptarate.engines.native import convert, hyperparameters, mix
 from ptarate.engines.native.loop import Schedule, advance
 from ptarate.engines.native.moves import Move
+from ptarate.engines.native.state import Chain, States
+from ptarate.intrinsics import by_reference
 from ptarate.simulation.truth import Truth
+
+# The moves that give a source a new epoch or position.
+SOURCE_MOVES = (Move.FITTED_STEP, Move.PLAIN_STEP, Move.REPLACE)
 
 
 class Row(NamedTuple):
@@ -42,14 +48,39 @@ def best_of(call: Callable[[], object], repeats: int = 5) -> float:
     return min(costs)
 
 
-def move_cost(problem: Problem, truth: Truth, move: Move, moves: int) -> float:
-    """One whole move of the sampler's own loop, near the injected catalog: proposal, likelihood and decision."""
+def _start(problem: Problem, truth: Truth) -> tuple[Chain, States]:
+    """A benchmark times moves where the posterior is, so it alone may start at the truth."""
     model, rng = problem.model, np.random.default_rng(0)
     hyper = np.array([[truth.hyperparameters[name] for name in model.names]])
     catalogs = model.draw_sources(rng, hyper, model.max_sources)
     catalogs[0, : len(truth.catalog)] = truth.catalog
     states = convert.to_states(problem, hyper, catalogs, np.array([len(truth.catalog)]), np.ones(1))
-    chain, draws = convert.new_chain(problem, rng), convert.empty_states(problem, 1, earth=False)
-    tally = np.zeros((len(Move), 2), np.int64)
-    schedule = Schedule(np.ones((1, 1)), 1, moves, mix.deck({move: 1}), np.arange(1), tally)
+    return convert.new_chain(problem, rng), states
+
+
+def move_cost(problem: Problem, truth: Truth, moves: int, kinds: Sequence[Move] = SOURCE_MOVES) -> float:
+    """One whole move of the sampler's own loop, in the sampler's own mix: proposal, likelihood and decision."""
+    (chain, states), draws = _start(problem, truth), convert.empty_states(problem, 1, earth=False)
+    shares = mix.shares(problem.model, problem.fast.kind, pivoted=True, quiet=False)
+    deck, tally = mix.deck({kind: shares[kind] for kind in kinds}), np.zeros((len(Move), 2), np.int64)
+    schedule = Schedule(np.ones((1, 1)), 1, moves, deck, np.arange(1), tally)
     return best_of(lambda: advance(chain, states, schedule, draws)) / moves
+
+
+@numba.njit
+def _step_amplitude(whole_chain: Chain, moves: int) -> None:
+    chain = by_reference(whole_chain)
+    for _ in range(moves):
+        hyperparameters.begin(chain)
+        chain.trial_hyper[chain.pivot] += 0.02 * chain.rng.standard_normal()
+        hyperparameters.decide_with_catalog(chain)
+
+
+def amplitude_cost(problem: Problem, truth: Truth, moves: int) -> float:
+    """With short steps. The sampler's long ones often leave the prior, and would flatter it by costing nothing."""
+    chain, states = _start(problem, truth)
+    schedule = Schedule(
+        np.ones((1, 1)), 1, 0, np.zeros(1, np.int64), np.arange(1), np.zeros((1, 2), np.int64)
+    )
+    advance(chain, states, schedule, convert.empty_states(problem, 1, earth=False))  # loads the state
+    return best_of(lambda: _step_amplitude(chain, moves)) / moves
