@@ -79,8 +79,8 @@ def private_slurm(packages):
         try:
             yield slurm
         finally:
-            slurm("scancel", "--partition=private")
-            _until(lambda: not slurm("squeue", "--noheader"), state)
+            slurm("scancel", "--partition=private", check=False)
+            _until(lambda: not slurm("squeue", "--noheader", check=False), state)
 
 
 def _configure(packages, state):
