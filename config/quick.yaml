@@ -7,3 +7,7 @@ overrides:
     sampler:
       min_ess: 200
       nested: { dynesty: { live_points: 200, dlogz: 0.1 }, ptmcmc: { warmup: 500, block: 2500 } }
+  joint_background: { sampler: { min_ess: 1000 } }
+  joint_merger: { sampler: { min_ess: 1000 } }
+  joint_background_free: { sampler: { min_ess: 1000 } }
+  joint_merger_free: { sampler: { min_ess: 1000 } }

@@ -3,7 +3,7 @@ seed: 1
 population:
   model: toy
 injection:
-  hyperparameters: { lambda: 1.86, alpha: 0.55, beta: 1.49, kappa: 0.96 }
+  hyperparameters: { lambda: 1.85847, alpha: 0.54793, beta: 1.49214, kappa: 0.96077 }
   sources:
     - { t0_mjd: 54388.419, cos_theta: -0.151617, phi: 6.018, psi: 2.506,
         chirp_mass: 5.965e9, distance_mpc: 427.761, mass_ratio: 5.386 }

@@ -10,7 +10,7 @@ from ptarate.jobs.plan import Plan
 from ptarate.jobs.records import read_record
 
 # CPU seconds for a whole fit on 25 pulsars, without and with a background.
-_FIT_S = {"native": (0.6, 6.0), "eryn": (150.0, 400.0), "nested": (400.0, 400.0)}
+_FIT_S = {"native": (0.75, 3.5), "eryn": (150.0, 400.0), "nested": (400.0, 400.0)}
 _ENTERPRISE_FACTOR = 300
 _RED_NOISE_FACTOR = 100
 _REPLICATOR_S = 7.0  # for each pulsar
@@ -27,6 +27,7 @@ def fit_seconds(plan: Plan) -> float:
         return max(sum(read_record(path)["cpu_s"] for path in finished) / _MEASURED, 1e-3)
     campaign = plan.campaign
     seconds = _FIT_S[campaign.sampler.engine][plan.has_background] * max(plan.pulsars / 25, 0.5)
+    seconds *= max(campaign.sampler.min_ess / 400, 0.5)
     if plan.has_background:
         seconds *= max(plan.pulsars * campaign.background.modes / 1500, 0.2)
     if campaign.sampler.likelihood == "enterprise":
