@@ -43,7 +43,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m faults", description=__doc__)
     parser.add_argument("names", nargs="*", help=f"campaigns to run, all by default: {', '.join(SCENARIOS)}")
     parser.add_argument("--out", type=Path, default=Path("results/faults"))
-    parser.add_argument("--realizations", type=int, help="for each campaign, in place of its own 100 or 200")
+    parser.add_argument("--realizations", type=int, help="for each campaign, in place of its own 50 to 200")
     parser.add_argument("--cores", type=int, default=os.cpu_count() or 1)
     options = parser.parse_args()
     if unknown := [name for name in options.names if name not in SCENARIOS]:

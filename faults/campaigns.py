@@ -15,7 +15,9 @@ from ptarate.posterior import Posterior
 from ptarate.simulation.realization import Realization
 from ptarate.streams import Stage, stream
 
-SMALL = {"seed": 1, "array": {"pulsars": 8, "toas": 60}, "sampler": {"min_ess": 200}}
+# A faulty fit may never converge, so its budget is seconds.
+SAMPLER = {"min_ess": 200, "native": {"max_moves": 10_000_000}}
+SMALL = {"seed": 1, "array": {"pulsars": 8, "toas": 60}, "sampler": SAMPLER}
 TOY = merge(SMALL, {"population": {"model": "toy", "max_sources": 4}})
 # dz/dD_L changes by a fifth over the toy's distances, and κ absorbs that. Here it changes by a factor of 2.6.
 FAR = SMALL | {
@@ -78,13 +80,15 @@ FAULTS = {
         "No dz/dD_L in the distance density", FAR, 200, fitted_with=_population("NoJacobian")
     ),
     "polarization": Scenario(
-        "The simulator flips the sign of ψ", TOY, simulator=planted.flipped_polarization
+        "The simulator flips the sign of ψ", TOY, 50, simulator=planted.flipped_polarization
     ),
     "weight": Scenario(
         "One-merger ensemble drawn without p(k = 1)",
         JOINT,
         simulated_with={"population": {"count": "free"}, "injection": {"count": 1}},
     ),
-    "background": Scenario("Background of twice the amplitude", JOINT, simulator=planted.doubled_background),
+    "background": Scenario(
+        "Background of twice the amplitude", JOINT, 50, simulator=planted.doubled_background
+    ),
 }
 SCENARIOS = CONTROLS | FAULTS

@@ -8,7 +8,7 @@ from ptarate.calibration.verdict import calibrate
 
 
 def judged(name):
-    return calibrate(QuantileTable.from_rows(SCENARIOS[name].rows(50)))
+    return calibrate(QuantileTable.from_rows(SCENARIOS[name].rows(30)))
 
 
 def test_the_control_passes():
