@@ -18,6 +18,9 @@ CASES = {
     "common": lambda: importance.weak_bursts("toy"),
     "background": lambda: importance.weak_bursts("middleton"),
     "rare": lambda: importance.weak_bursts("toy", priors={"lambda": [1e-5, 1e-4]}, max_sources=1),
+    "forbidden": lambda: problems.analysis(
+        injection={"sources": [BURST]}, population={"domain": {"chirp_mass": [1e6, 1e7]}}, noise={"efac": 1}
+    ),
     "loud": lambda: problems.analysis(injection={"sources": [BURST]}),
 }
 
@@ -99,6 +102,13 @@ def test_a_loud_burst_is_a_candidate_whose_pulsars_add_up():
     assert all(abs(each["gain"] - each["snr"] ** 2 / 2) < 4 * each["snr"] for each in found["pulsars"])
     assert (rates["bayes_factor"]["method"], rates["bayes_factor"]["error"]) == ("lower limit", None)
     assert "Loudest candidate" in headline(rates)[-1]
+
+
+def test_a_burst_that_the_population_forbids_is_warned_of():
+    rates = fitted("forbidden")[2]
+    assert rates["strain_limit"]["loudest_trial"]["t0_mjd"] == pytest.approx(BURST["t0_mjd"], abs=200)
+    assert "most draws lack it" in headline(rates)[-1]
+    assert "most draws lack it" not in headline(fitted("rare")[2])[-1]
 
 
 def test_the_limit_of_one_likelihood_is_that_of_a_truncated_gaussian():

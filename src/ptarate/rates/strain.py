@@ -35,7 +35,7 @@ def strain_limits(
     )
     middle = start + length * (_EDGE + (1 - 2 * _EDGE) * _centres(len(rows) * _EPOCHS_PER_STATE))
 
-    by_epoch, by_sky = [], []
+    by_epoch, by_sky, peaks = [], [], []
     for i, row in enumerate(rows):
         on_curve = np.broadcast_arrays(epochs[:, None], *skies[i].T)
         on_map = np.broadcast_arrays(middle[i :: len(rows)], cos_theta[:, None, None], phi[:, None])
@@ -43,9 +43,12 @@ def strain_limits(
         noise_alone = point_at(problem, posterior, row)._replace(counts=np.zeros(1, int))
         psi = np.pi * (np.arange(_POLARIZATIONS) + rng.random()) / _POLARIZATIONS
         terms = np.array(along_polarizations(*problem.fast.probe(noise_alone, *places), psi))
+        snr = _matched_snr(*terms).max(axis=1)
+        peaks.append((snr.max(), *(values[snr.argmax()] for values in places)))
         by_epoch.append(terms[:, : on_curve[0].size].reshape(2, _EPOCHS, -1))
         by_sky.append(terms[:, on_curve[0].size :].reshape(2, _LATITUDES, _LONGITUDES, -1))
     return {
+        "loudest_trial": dict(zip(("snr", "t0_mjd", "cos_theta", "phi"), max(peaks), strict=True)),
         "epoch": {"t0_mjd": epochs, "limit": upper_limit(*np.concatenate(by_epoch, axis=-1))},
         "sky": {
             "cos_theta": cos_theta,
@@ -60,10 +63,13 @@ def _centres(n: int) -> np.ndarray:
     return (np.arange(n) + 0.5) / n
 
 
+def _matched_snr(x: np.ndarray, w: np.ndarray) -> np.ndarray:
+    return np.divide(x, np.sqrt(w), out=np.zeros_like(x), where=w > 0)
+
+
 def upper_limit(x: np.ndarray, w: np.ndarray) -> np.ndarray:
     """For likelihoods exp(h x − h² w / 2), averaged along the last axis. NaN where the data give no limit."""
-    root = np.sqrt(w)
-    snr = np.divide(x, root, out=np.zeros_like(x), where=root > 0)
+    root, snr = np.sqrt(w), _matched_snr(x, w)
     log_total = log_ndtr(snr)
     low, high = (np.full(x.shape[:-1], end) for end in _LOG10_RANGE)
     for _ in range(15):

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 _ONE_PULSAR_SHARE = 0.7
+_UNEXPLAINED_SNR = 5.5  # noise reaches this in fewer than one in a thousand searches of 20,000 trials
 
 
 def headline(rates: Mapping[str, Any]) -> list[str]:
@@ -24,6 +25,12 @@ def headline(rates: Mapping[str, Any]) -> list[str]:
         )
     if rates["candidate"]:
         lines.append(_candidate(rates["candidate"]))
+    elif (trial := rates["strain_limit"]["loudest_trial"])["snr"] > _UNEXPLAINED_SNR:
+        lines.append(
+            f"Warning: a burst near MJD {trial['t0_mjd']:.0f} fits the data with an SNR of {trial['snr']:.1f}, "
+            "but most draws lack it. The population may all but forbid it, or the chains may have missed it. "
+            "Do not quote these limits before you refit with a population that allows louder mergers."
+        )
     return lines
 
 
