@@ -55,16 +55,17 @@ def test_kill_9_at_several_moments_and_a_truncated_checkpoint(tmp_path):
 def test_a_realization_that_keeps_crashing_is_recorded_and_a_second_run_is_kept_out(tmp_path):
     file = write_campaign(tmp_path / "tiny.yaml", realizations=3)
     folder = table(file).parent
-    process = start_snakemake(file, "--cores=1", **campaigns.planted("crash"))
+    process = start_snakemake(file, "--quiet", "rules", "progress", "--cores=1", **campaigns.planted("crash"))
     try:
         wait_for((folder / "manifest.json").exists, process)
         assert read_status(folder).holder.pid == process.pid
         other = write_campaign(tmp_path / "other.yaml", seed=2)
         refused = finish(campaigns.start(["ptarate", "run", other, "--out", folder], tmp_path), status=2)
         assert f"in use by another run (process {process.pid}" in refused
-        finish(process)
+        text = finish(process)
     finally:
         campaigns.kill(process)
+    assert text.count("A fit job failed") == 2 and "Execute 1 jobs" not in text and "Traceback" not in text
     rows, expected = table(file).read_bytes().splitlines(keepends=True), campaigns.reference()
     assert rows[2].startswith(b"1,failed,") and [rows[1], rows[3]] == [expected[1], expected[3]]
     assert json.loads((folder / "calibration.json").read_text())["counts"]["failed"] == 1
