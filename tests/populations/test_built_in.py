@@ -6,10 +6,10 @@ from astropy import constants, units
 from astropy.cosmology import Planck18, z_at_value
 from scipy import stats
 from scipy.integrate import simpson
+from support.problems import analysis
 
 from ptarate.catalog import SOURCE
 from ptarate.populations.check import check_population
-from support.problems import analysis
 
 
 @pytest.fixture(scope="module")
@@ -87,7 +87,7 @@ def test_the_toys_slopes_are_per_unit_mass_and_ratio():
 @pytest.mark.parametrize("name", ["toy", "middleton"])
 @pytest.mark.parametrize(
     "domain",
-    [{}, {"mass_ratio": 3}, {"chirp_mass": [1e7, 1e11], "distance_mpc": [5, 20000], "mass_ratio": [1, 30]}],
+    [{}, {"mass_ratio": 3}, {"chirp_mass": [1e7, 1e11], "distance_mpc": [5, 100000], "mass_ratio": [1, 30]}],
 )
 def test_samplers_agree_with_densities(name, domain):
     check_population(analysis(name, population={"domain": domain, "limits": {"lambda": None}}).model)
@@ -109,3 +109,19 @@ def test_the_cut_keeps_its_share_of_the_box(middleton):
 def test_the_ensembles_have_the_reference_means(middleton, count, means):
     draws = middleton.draw_hyper(np.random.default_rng(0), count, size=1500)
     assert np.all(np.abs(draws.mean(axis=0) - means) < 4 * stats.sem(draws) + 0.005)
+
+
+@pytest.mark.parametrize(
+    ("name", "population"),
+    [
+        ("middleton", {"count": 3, "limits": {"log10_A": [-14.8, -14.4]}}),
+        ("toy", {"count": 14, "max_sources": 32}),
+    ],
+)
+def test_truths_with_a_very_rare_count_can_be_drawn(name, population):
+    model = analysis(name, population=population).model
+    rng = np.random.default_rng(0)
+    drawn = np.log(model.derive(model.draw_hyper(rng, model.count, size=40))[:, 0])
+    rates = model.derive(model.draw_hyper(rng, size=30_000))[:, 0]
+    expected = np.average(np.log(rates), weights=np.exp(model.log_count_prior(rates)[:, model.count]))
+    assert abs(drawn.mean() - expected) < 5 * stats.sem(drawn)

@@ -1,16 +1,20 @@
 import re
 
+from support import problems
+
 from ptarate.analysis import Analysis
 from ptarate.config.load import load_campaign
 from ptarate.engines import sample
-from support import problems
 
 
 def test_the_manuals_population_passes_its_check_and_is_fitted(tmp_path):
     page = (problems.EXAMPLES.parent / "docs" / "populations.md").read_text()
     for language, name in (("python", "nearby.py"), ("yaml", "campaign.yaml")):
         (tmp_path / name).write_text(re.search(f"```{language}\n(.*?)```", page, re.DOTALL)[1])
-    small = {"array": {"pulsars": 4, "toas": 40}, "sampler": {"chains": 2, "native": {"block": 2000, "max_moves": 100}}}
+    small = {
+        "array": {"pulsars": 4, "toas": 40},
+        "sampler": {"chains": 2, "native": {"block": 2000, "max_moves": 100}},
+    }
     analysis = Analysis(load_campaign(tmp_path / "campaign.yaml", small))
     analysis.check()
     draws = sample(analysis.campaign, problems.problem(analysis)).draws

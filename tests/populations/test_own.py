@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
+from support import importance, problems
 
 from ptarate.analysis import Analysis
 from ptarate.config.load import load_campaign
 from ptarate.engines import sample
 from ptarate.errors import InputError
-from support import importance, problems
 
 PLAIN = """
 import numpy as np

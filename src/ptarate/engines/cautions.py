@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ptarate.likelihood.layout import LOG10_STRAIN_UNIT
+from ptarate.likelihood.interface import Points
+from ptarate.likelihood.layout import LOG10_STRAIN_UNIT, MOMENT_0, STRAIN_UNIT
 
 if TYPE_CHECKING:
     from ptarate.engines.interface import Problem
@@ -21,7 +22,34 @@ def background_excess(problem: Problem, log10_A: float, efac: float) -> float:
     return float(ratios.mean() * 10 ** (2 * (log10_A - LOG10_STRAIN_UNIT)) / efac**2)
 
 
-def cautions(problem: Problem, columns: Mapping[str, np.ndarray]) -> Iterator[str]:
+def _misfit(problem: Problem, log_likelihood: np.ndarray, points: Points) -> Iterator[str]:
+    typical = [np.argsort(log_likelihood)[len(log_likelihood) // 2]]
+    point = Points._make(None if values is None else values[typical] for values in points)
+    dof = problem.fast.data.dof
+    reduced = problem.fast.chi2(point) / dof
+    if abs(reduced - 1) > max(0.1, 6 * np.sqrt(2 / dof)):
+        yield (
+            f"The noise model does not fit: χ² per degree of freedom is {reduced:.3g}. That biases the background "
+            "and the bursts. `ptarate inspect` shows which pulsars; mend their noise, or give noise.efac a range."
+        )
+
+
+def _rounding(problem: Problem, points: Points) -> Iterator[str]:
+    """The timing model cancels most of a ramp, and what rounding leaves grows as the strain squared."""
+    tables, data = problem.fast.tables, problem.fast.data
+    sources = points.catalogs[np.arange(points.catalogs.shape[1]) < points.counts[:, None]]
+    reach = np.maximum(1 - (sources["t0_mjd"] - data.origin_mjd) / data.span_days, 0)
+    weight = tables.rows[tables.row_start[:-1] + MOMENT_0].sum() / points.efac.min() ** 2
+    if np.max((sources["strain"] / STRAIN_UNIT * reach) ** 2, initial=0) * weight * 1e-16 > 0.1:
+        yield (
+            f"Some bursts are so loud (strain {sources['strain'].max():.1g}) that rounding shifts ln L. Narrow "
+            "population.domain: a lower chirp mass, a larger distance, or epochs within the data."
+        )
+
+
+def cautions(problem: Problem, columns: Mapping[str, np.ndarray], points: Points) -> Iterator[str]:
+    yield from _misfit(problem, columns["log_likelihood"].ravel(), points)
+    yield from _rounding(problem, points)
     model, efac = problem.model, float(np.median(columns["efac"]))
     if model.has_background:
         modes = model.campaign.background.modes

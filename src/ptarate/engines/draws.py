@@ -41,6 +41,32 @@ def mean_distance_mpc(catalogs: np.ndarray, counts: np.ndarray) -> np.ndarray:
     return np.where(present, catalogs["distance_mpc"], 0).sum(axis=-1) / np.maximum(counts, 1)
 
 
+def place_diagnostics(problem: Problem, draws: Draws) -> dict[str, Convergence | None]:
+    """Do the chains agree on where the bursts are? With few pulsars, two places can have the same ln L.
+
+    Sources have no labels, so these are sums over each catalog. The weights go roughly as the SNR, which makes
+    every detectable burst count, beside however loud another. R-hat alone judges them.
+    """
+    sources, data = draws.catalogs, problem.fast.data
+    present = np.arange(sources.shape[-1]) < draws.counts[..., None]
+    x, cos_theta, phi, strain = (
+        np.where(present, values, 0)
+        for values in (
+            np.clip((sources["t0_mjd"] - data.origin_mjd) / data.span_days, 0, 1),
+            *(sources[name] for name in ("cos_theta", "phi", "strain")),
+        )
+    )
+    weights, sin_theta = strain * (x * (1 - x)) ** 1.5, np.sqrt(1 - cos_theta**2)
+    terms = {
+        "epochs": x - 0.5,
+        "sky x": sin_theta * np.cos(phi),
+        "sky y": sin_theta * np.sin(phi),
+        "sky z": cos_theta,
+    }
+    found = {f"the bursts' {name}": diagnose((weights * term).sum(axis=-1)) for name, term in terms.items()}
+    return {name: each and each._replace(ess=np.inf, ess_tail=np.inf) for name, each in found.items()}
+
+
 def parameter_columns(problem: Problem, draws: Draws) -> dict[str, np.ndarray]:
     """Every column but those that need the likelihood, each as chains × draws."""
     model = problem.model
@@ -78,16 +104,17 @@ def build_posterior(
     counts, catalogs = columns["k"].ravel(), draws.catalogs.reshape(chains * length, draws.catalogs.shape[2])
     red_noise = None if draws.red_noise is None else np.concatenate(draws.red_noise)
     log10_A = columns["log10_A"].ravel() if problem.model.has_background else np.full(len(counts), np.nan)
-    results = problem.fast.evaluate(Points(catalogs, counts, columns["efac"].ravel(), log10_A, red_noise))
+    points = Points(catalogs, counts, columns["efac"].ravel(), log10_A, red_noise)
+    results = problem.fast.evaluate(points)
     columns["log_likelihood"], columns["snr"] = (values.reshape(chains, length) for values in results)
 
-    found = {name: diagnose(values) for name, values in columns.items()}
+    columns["mean_distance_mpc"] = mean_distance_mpc(draws.catalogs, columns["k"])
+
+    found = {name: diagnose(values) for name, values in columns.items()} | place_diagnostics(problem, draws)
     reasons = [
         *reasons,
         *filter(None, (shortfall(*item, problem.settings.min_ess) for item in found.items())),
     ]
-    columns["mean_distance_mpc"] = mean_distance_mpc(draws.catalogs, columns["k"])
-    found["mean_distance_mpc"] = diagnose(columns["mean_distance_mpc"])
     chain, draw = np.divmod(np.arange(len(counts)), length)
     row, position = np.nonzero(np.arange(catalogs.shape[1]) < counts[:, None])
     sources = catalogs[row, position]
@@ -100,6 +127,6 @@ def build_posterior(
         parameters={name: _summary(values, found[name]) for name, values in columns.items()},
         converged=not reasons,
         reasons=tuple(reasons),
-        warnings=tuple(cautions(problem, columns)),
+        warnings=tuple(cautions(problem, columns, points)),
         diagnostics=dict(diagnostics or {}),
     )

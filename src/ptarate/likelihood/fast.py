@@ -99,6 +99,15 @@ class FastLikelihood:
     def snr(self, points: Points) -> np.ndarray:
         return self.evaluate(points)[1]
 
+    def chi2(self, point: Points) -> float:
+        """The whitened χ² at one point, with every process marginalized. It has `data.dof` degrees of freedom."""
+        log_likelihood = self.log_likelihood(point)[0]
+        if self.kind == layout.RED:
+            return float(-2 * log_likelihood - self._processes(point, 0).log_determinant)
+        # Doubling all the noise quarters χ², and adds dof ln 4 to the log determinant.
+        doubled = point._replace(efac=2 * point.efac, log10_A=point.log10_A + np.log10(2))
+        return float(8 / 3 * (self.log_likelihood(doubled)[0] - log_likelihood + self.data.dof * np.log(2)))
+
     def probe(
         self, point: Points, t0_mjd: ArrayLike, cos_theta: ArrayLike, phi: ArrayLike
     ) -> tuple[np.ndarray, np.ndarray]:

@@ -1,7 +1,6 @@
 """The whole prior of a campaign: a population, its hyperprior and cuts, the count prior and the noise priors."""
 
 from functools import cached_property
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -131,6 +130,7 @@ class Model:
         wanted = 1 if size is None else size
         kept: list[np.ndarray] = []
         tried = found = 0
+        ceiling = 1.0 if count is None else self._count_ceiling[count]
         while found < wanted:
             if tried > 2e6 and not found:
                 condition = "" if count is None else f" and gives k = {count} with any fair chance"
@@ -143,7 +143,10 @@ class Model:
             accept = self._passes_limits(derived)
             if count is not None:
                 chance = np.exp(self.log_count_prior(derived[:, 0])[:, count])
-                accept &= rng.random(len(hyper)) * self._count_ceiling[count] < chance
+                if chance[accept].max(initial=0) > ceiling:  # the bound was too low, so start again
+                    ceiling, kept, found = min(2 * chance[accept].max(), 1.0), [], 0
+                    continue
+                accept &= rng.random(len(hyper)) * ceiling < chance
             kept.append(hyper[accept])
             tried, found = tried + len(hyper), found + int(accept.sum())
         draws = np.concatenate(kept)[:wanted]
@@ -152,15 +155,18 @@ class Model:
     @cached_property
     def _count_ceiling(self) -> np.ndarray:
         """A bound on each p(k | λ) over the prior. Without one, rare counts would take for ever to draw."""
-        hyper = self.draw_box(np.random.default_rng(0), 4096)
-        corners = np.array(list(product(*self.bounds))) if len(self.names) <= 10 else hyper[:0]
-        derived = self.derive(np.concatenate([hyper, corners]))
-        rates = derived[self._passes_limits(derived), 0]
-        if len(rates) < 500:
+        rng = np.random.default_rng(0)
+        hyper = self.draw_box(rng, 4096)
+        for reach in np.geomspace(0.3, 0.003, 40):  # climb towards the largest λ from the best points so far
+            derived = self.derive(hyper)
+            rates = np.where(self._passes_limits(derived), derived[:, 0], 0)
+            best = hyper[np.argsort(rates)[-8:]]
+            steps = reach * np.ptp(self.bounds, axis=1) * rng.standard_normal((10, *best.shape))
+            hyper = np.concatenate([best, *np.clip(best + steps, self.bounds[:, 0], self.bounds[:, 1])])
+        if not rates.max() > 0:
             return np.ones(self.max_sources + 1)
-        # A wide margin on the largest λ seen; p(k | λ) ≤ λ^k / k! rises with λ.
-        ratios = 10 * rates.max() / np.arange(1, self.max_sources + 1)
-        return np.minimum(np.cumprod([1.0, *ratios]), 1)
+        chances = np.exp(self.log_count_prior(rates.max() * np.geomspace(1e-12, 1, 500)))
+        return np.minimum(2 * chances.max(axis=0), 1)
 
     def draw_sources(self, rng: np.random.Generator, hyper: ArrayLike, n: int) -> np.ndarray:
         """n sources for each vector of hyperparameters."""

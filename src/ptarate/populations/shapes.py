@@ -6,6 +6,9 @@ from ptarate.config.values import Bounds
 from ptarate.jit import kernel
 from ptarate.physics.cosmology import lookup, redshift, volume_per_distance
 
+_NEARBY_MPC = 1500.0
+_SHELL_RATIO = 1.4
+
 
 def gauss_legendre(bounds: Bounds, nodes: int) -> tuple[np.ndarray, np.ndarray]:
     """Nodes and weights on an interval."""
@@ -48,21 +51,35 @@ def log_distance_shape(distance_mpc: float, slope: float, decay: float) -> float
 
 
 @kernel
-def draw_distance(rng: np.random.Generator, slope: float, decay: float, low: float, high: float) -> float:
-    """A draw from `log_distance_shape`, by rejection from D_L²."""
-    near, volume_bound = lookup(low)  # dV_c/dD_L / D_L² only falls with distance
+def _log_distance_bound(slope: float, decay: float, low: float, high: float) -> float:
+    """A bound on `log_distance_shape` − 2 ln D_L over a range."""
+    near, volume = lookup(low)  # dV_c/dD_L / D_L² only falls with distance
     far = lookup(high)[0]
     peak = min(max(np.log(slope / decay), near), far) if slope > 0 and decay > 0 else near
-    bound = max(
+    return volume + max(
         slope * near - decay * np.expm1(near),
         slope * far - decay * np.expm1(far),
         slope * peak - decay * np.expm1(peak),
     )
+
+
+@kernel
+def draw_distance(rng: np.random.Generator, slope: float, decay: float, low: float, high: float) -> float:
+    """A draw from `log_distance_shape`, by rejection from D_L². Far out, each shell has its own bound."""
     while True:
-        distance = min(max(np.cbrt(low**3 + rng.random() * (high**3 - low**3)), low), high)
-        ln_1pz, ln_volume = lookup(distance)
-        turnover = decay * np.expm1(ln_1pz) if decay != 0 else 0.0
-        if not bound + volume_bound - (ln_volume + slope * ln_1pz - turnover) > rng.standard_exponential():
+        inner, outer = low, min(max(_NEARBY_MPC, _SHELL_RATIO * low), high)
+        start, end, bound = inner, outer, _log_distance_bound(slope, decay, inner, outer)
+        total = np.exp(bound) * (outer**3 - inner**3)
+        while outer < high:
+            inner, outer = outer, min(_SHELL_RATIO * outer, high)
+            own = _log_distance_bound(slope, decay, inner, outer)
+            weight = np.exp(own) * (outer**3 - inner**3)
+            total += weight
+            if rng.random() * total < weight:
+                start, end, bound = inner, outer, own
+        distance = min(max(np.cbrt(start**3 + rng.random() * (end**3 - start**3)), start), end)
+        shortfall = bound + 2 * np.log(distance) - log_distance_shape(distance, slope, decay)
+        if not shortfall > rng.standard_exponential():
             return distance
 
 

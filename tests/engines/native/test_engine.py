@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from support import importance, problems
 
 from ptarate.analysis import Analysis
 from ptarate.config.load import load_campaign
@@ -7,7 +8,6 @@ from ptarate.engines import native, sample
 from ptarate.engines.interface import NoCheckpoint
 from ptarate.engines.native import plan, walker
 from ptarate.likelihood.interface import Points
-from support import importance, problems
 
 
 def with_sampler(analysis, **settings):
@@ -194,3 +194,29 @@ def test_resuming_from_any_pause_gives_the_same_draws(monkeypatch, red):
     ]:
         resumed = native.combine(problem, parts, Recorder(state))
         assert all(np.array_equal(resumed.draws[name], values) for name, values in whole.draws.items())
+
+
+def test_a_narrow_range_of_masses_still_mixes():
+    source = {
+        "t0_mjd": 55800,
+        "cos_theta": 0.3,
+        "phi": 2,
+        "psi": 1,
+        "chirp_mass": 3.005e9,
+        "distance_mpc": 300,
+    }
+    population = {"count": 1, "domain": {"chirp_mass": [3e9, 3.01e9], "mass_ratio": 1}}
+    analysis = problems.analysis(
+        "toy",
+        {"pulsars": 12, "precision_ns": 150},
+        population=population,
+        injection={"sources": [source]},
+        sampler={"min_ess": 100, "native": {"max_moves": 2_000_000}},
+    )
+    posterior = sample(analysis.campaign, problems.problem(analysis))
+    assert posterior.converged
+    assert (
+        abs(posterior.sources["distance_mpc"].mean() - 300)
+        < 4 * posterior.sources["distance_mpc"].std()
+        < 150
+    )

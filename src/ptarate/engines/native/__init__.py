@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ptarate.engines.convergence import Convergence, diagnose, shortfall
-from ptarate.engines.draws import build_posterior, parameter_columns
+from ptarate.engines.draws import build_posterior, parameter_columns, place_diagnostics
 from ptarate.engines.interface import Checkpoint, Part, Problem
 from ptarate.engines.native.convert import to_draws
 from ptarate.engines.native.moves import Move
@@ -38,9 +38,10 @@ def _first_look(problem: Problem, walkers: Sequence[Walker]) -> dict[str, Conver
     if not np.isfinite(heads["log_likelihood"]).all():
         raise FloatingPointError("the log-likelihood is not finite")
     columns = {"log_likelihood": heads["log_likelihood"], "k": heads["count"]}
+    draws = to_draws([walker.draws for walker in walkers])
     if problem.fast.kind == RED:
-        columns |= parameter_columns(problem, to_draws([walker.draws for walker in walkers]))
-    return {name: diagnose(values) for name, values in columns.items()}
+        columns |= parameter_columns(problem, draws)
+    return {name: diagnose(values) for name, values in columns.items()} | place_diagnostics(problem, draws)
 
 
 def _diagnostics(plan: Plan, walkers: Sequence[Walker]) -> dict[str, Any]:

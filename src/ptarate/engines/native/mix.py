@@ -12,7 +12,7 @@ from ptarate.populations.model import Model
 # background a look-up costs ten moves of the hyperparameters, and with red noise a sweep costs a hundred look-ups.
 _SHARES = {
     Move.FITTED_STEP: (64, 40, 20),
-    Move.PLAIN_STEP: (6, 3, 3),
+    Move.PLAIN_STEP: (8, 4, 4),
     Move.BIRTH: (36, 20, 14),
     Move.FITTED_BIRTH: (18, 14, 14),
     Move.SPLIT: (10, 4, 4),

@@ -1,14 +1,16 @@
-"""A symmetric step of one source in epoch, sky position, log strain and polarization."""
+"""A plain step of one source in epoch, sky position, strain and polarization."""
 
 import numpy as np
 
 from ptarate.engines.native import places, trial
 from ptarate.engines.native.state import Chain
 from ptarate.jit import kernel
+from ptarate.populations.kernels import within
 
 
 @kernel
 def plain_step(chain: Chain) -> bool:
+    """The strain changes through the mass, through the distance or not at all, since either range may be narrow."""
     count = trial.begin(chain)
     if count == 0:
         return False
@@ -17,11 +19,20 @@ def plain_step(chain: Chain) -> bool:
     if not places.step_epoch(chain, burst, scale):
         return False
     places.step_sky(chain, burst, scale)
-    growth, turn = np.exp(scale * chain.rng.standard_normal()), scale * chain.rng.standard_normal()
-    cos, sin, before = growth * np.cos(turn), growth * np.sin(turn), burst.log_density
-    burst.plus, burst.cross = cos * burst.plus - sin * burst.cross, sin * burst.plus + cos * burst.cross
-    trial.follow_amplitudes(chain, burst)
+    growth, way = np.exp(scale * chain.rng.standard_normal()), chain.rng.random()
+    log_ratio = -burst.log_density
+    if way < 0.4:
+        burst.chirp_mass *= growth
+    elif way < 0.8:
+        if not within(burst.distance_mpc * growth, chain.prior.distance_mpc):
+            return False
+        trial.set_binary(burst, burst.distance_mpc * growth, burst.mass_ratio)
+        log_ratio += np.log(growth)
+    trial.weigh(chain, burst, chain.hyper)
     if burst.log_density == -np.inf:
         return False
+    angle = np.arctan2(burst.cross, burst.plus) + scale * chain.rng.standard_normal()
+    strain = burst.chirp_mass * burst.strain_per_mass
+    burst.plus, burst.cross = strain * np.cos(angle), strain * np.sin(angle)
     trial.place(chain, count, j)
-    return trial.decide(chain, count, burst.log_density - before)
+    return trial.decide(chain, count, log_ratio + burst.log_density)
