@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from support.campaigns import finish, start, write_campaign
+from support.campaigns import assert_as_reference, finish, run_here, start, write_campaign
 
 from ptarate.bundle import bundle
 
@@ -44,6 +44,15 @@ def test_100000_batched_realizations_make_few_cluster_jobs(tmp_path):
         start(["ptarate", "run", file, "--out", "out", "--dry-run", "--profile", "slurm"], tmp_path)
     )
     assert job_counts(text)["fit"] == 100
+
+
+def test_a_dry_run_of_a_grown_campaign_lists_the_new_realizations_and_changes_nothing(tmp_path):
+    run_here(tmp_path / "out", realizations=2)
+    (tmp_path / "out" / "report.html").touch()
+    file = write_campaign(tmp_path / "out.yaml", realizations=5, realizations_per_job=1)
+    counts = job_counts(finish(start(["ptarate", "run", file, "--out", "out", "--dry-run"], tmp_path)))
+    assert (counts["fit"], counts["gather"], counts["folder_report"]) == (3, 1, 1)
+    assert_as_reference(tmp_path / "out" / "quantiles.csv", realizations=2)
 
 
 def test_snakemake_refuses_bad_input_in_one_line(tmp_path):

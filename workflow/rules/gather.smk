@@ -1,13 +1,6 @@
 # From the work folder to the files that users read.
 
 
-# Asked for when no realization is missing, yet the outputs belong to other settings.
-rule changed:
-    output:
-        touch("{folder}/work/jobs/changed"),
-    localrule: True
-
-
 # An ensemble's table and verdict.
 rule gather:
     input:

@@ -2,6 +2,7 @@
 
 import logging
 import shlex
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -55,3 +56,8 @@ def _explain(rule: str, logs: list[Path]) -> None:
         lines = log.read_text(errors="replace").splitlines() if log.exists() else []
         cause = f"{lines[-1]} ({log.resolve()})" if lines else "it was killed, or could write no log."
         logging.getLogger("ptarate").warning("A %s job failed: %s", rule, cause)
+
+
+def force(workflow: Any, files: Iterable[str]) -> None:
+    """Have these outputs made again. Snakemake would keep them, since a missing marker is no reason to it."""
+    workflow.dag.forcefiles.update(files)

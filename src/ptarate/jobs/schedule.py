@@ -17,7 +17,7 @@ from ptarate.jobs import kernels, outputs
 from ptarate.jobs.batches import Scheduler, make_batches
 from ptarate.jobs.plan import Plan
 from ptarate.store.files import PARTIAL, write_json, write_text
-from ptarate.store.layout import CAMPAIGN
+from ptarate.store.layout import CAMPAIGN, QUANTILES
 from ptarate.store.manifest import MANIFEST
 from ptarate.store.tables import INDEX
 
@@ -40,9 +40,17 @@ class Schedule:
             return False
         return not self.pending and self._earlier["config"]["realizations"] == self.plan.campaign.realizations
 
+    def stale_outputs(self) -> list[str]:
+        """One output of each gathering job that has to run, even if that output exists."""
+        folder, realizations = self.plan.folder, range(self.plan.campaign.realizations)
+        if self.is_current:
+            return []
+        if self.plan.is_ensemble:
+            return [f"{folder}/{QUANTILES}"]
+        return [f"{folder}/fits/{realization}/summary.json" for realization in realizations]
+
     def gather_inputs(self) -> list[str]:
-        fits = [f"{self._markers}/{self.plan.key}/fit-{first}-{last}" for first, last in self.batches.spans]
-        return fits or ([] if self.is_current else [f"{self._markers}/changed"])
+        return [f"{self._markers}/{self.plan.key}/fit-{first}-{last}" for first, last in self.batches.spans]
 
     @property
     def kernels_marker(self) -> str:

@@ -146,6 +146,7 @@ class Run:
                     self._held.enter_context(locked(Path(folder)))
                 schedule = self._schedules[folder] = Schedule(self.plans[folder], scheduler)
                 schedule.announce(dry)
+                mends.force(workflow, schedule.stale_outputs())
                 if not dry:
                     schedule.ready_folder()
         return self._schedules[folder]
