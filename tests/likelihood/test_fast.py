@@ -3,14 +3,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support import problems
+from support.real_data import real_folder
 
 from ptarate.analysis import Analysis
 from ptarate.config.load import parse_campaign
 from ptarate.data.array import Array
 from ptarate.likelihood.enterprise import EnterpriseLikelihood
 from ptarate.likelihood.interface import Points
-from support import problems
-from support.real_data import real_folder
 
 
 def assert_agrees_with_enterprise(analysis, residuals, points, tolerance):

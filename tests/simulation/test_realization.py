@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 from scipy import stats
+from support import problems
 
 from ptarate.engines import sample
 from ptarate.physics.memory import burst_residuals
 from ptarate.simulation import background
 from ptarate.simulation.truth import Truth
-from support import problems
 
 HYPER = {"log10_n0": -1.4625, "alpha": 0.4, "beta": -0.053, "z0": 1.2, "log10_m_star": 8.3}
 

@@ -196,27 +196,35 @@ def test_resuming_from_any_pause_gives_the_same_draws(monkeypatch, red):
         assert all(np.array_equal(resumed.draws[name], values) for name, values in whole.draws.items())
 
 
-def test_a_narrow_range_of_masses_still_mixes():
-    source = {
-        "t0_mjd": 55800,
-        "cos_theta": 0.3,
-        "phi": 2,
-        "psi": 1,
-        "chirp_mass": 3.005e9,
-        "distance_mpc": 300,
-    }
-    population = {"count": 1, "domain": {"chirp_mass": [3e9, 3.01e9], "mass_ratio": 1}}
-    analysis = problems.analysis(
-        "toy",
-        {"pulsars": 12, "precision_ns": 150},
-        population=population,
-        injection={"sources": [source]},
-        sampler={"min_ess": 100, "native": {"max_moves": 2_000_000}},
+def test_a_loud_burst_that_only_just_evens_the_odds_gets_its_share():
+    source = {"t0_mjd": 55800, "cos_theta": 0.3, "phi": 2, "psi": 1, "chirp_mass": 4e9, "distance_mpc": 300}
+    priors = {"lambda": 1.0, "alpha": 0, "beta": 1, "kappa": -4}
+
+    def pose(rate):
+        population = {
+            "max_sources": 1,
+            "priors": priors | {"lambda": rate},
+            "domain": {"distance_mpc": [200, 500]},
+        }
+        sections = {"population": population, "noise": {"efac": 1}, "injection": {"sources": [source]}}
+        analysis = problems.analysis("toy", {"pulsars": 15, "precision_ns": 90}, **sections)
+        return analysis, problems.problem(analysis)
+
+    # The Bayes factor, by importance sampling from the prior within a box that holds the whole peak.
+    (analysis, problem), rng, n = pose(1.0), np.random.default_rng(0), 1_500_000
+    sources = analysis.model.draw_sources(rng, list(priors.values()), n)
+    sources["t0_mjd"], sources["cos_theta"], sources["phi"] = rng.uniform(
+        [55300, -0.2, 1.4], [56300, 0.8, 2.6], (n, 3)
+    ).T
+    sources["psi"] = rng.uniform(0.4, 1.6, n)
+    values = problem.fast.log_likelihood(
+        Points(sources[:, None], np.arange(n).clip(0, 1), np.ones(n), np.ones(n))
     )
-    posterior = sample(analysis.campaign, problems.problem(analysis))
-    assert posterior.converged
-    assert (
-        abs(posterior.sources["distance_mpc"].mean() - 300)
-        < 4 * posterior.sources["distance_mpc"].std()
-        < 150
+    ratios = np.exp(values[1:] - values[0]) * (1000 / 5600) * (1 / 2) * (1.2 / (2 * np.pi)) * (1.2 / np.pi)
+    assert ratios.mean() > 1e8
+    analysis, problem = pose(1 / ratios.mean())
+    posterior = sample(analysis.campaign, problem)
+    error = np.hypot(
+        ratios.std() / ratios.mean() / np.sqrt(n) / 4, 0.5 / np.sqrt(posterior.parameters["k"]["ess"])
     )
+    assert posterior.converged and abs(posterior.p_k[1] - 0.5) < 4 * error < 0.25

@@ -7,8 +7,10 @@ from support import harness, importance, problems
 from ptarate.engines.native import convert, mix
 from ptarate.engines.native.loop import Schedule, advance
 from ptarate.engines.native.moves import Move
+from ptarate.engines.native.state import HINT
 
 ROWS = 12_000
+HINTS = np.array([(55500, 0.3, 1.0, 4.0), (53300, -0.9, 6.2, 2.0)], HINT)
 TOY = [move for move in Move if move not in (Move.AMPLITUDE, Move.RED_SWEEP)]
 CASES = [("toy", move) for move in TOY] + [("loud", move) for move in (*TOY, Move.AMPLITUDE)]
 CASES += [("middleton", move) for move in (Move.HYPER, Move.RENEW, Move.AMPLITUDE)]
@@ -36,7 +38,10 @@ def run(problem, states, move, beta, steps=25):
     )
     with problem.model.bridge.calling(rng):
         advance(
-            convert.new_chain(problem, rng), states, schedule, convert.empty_states(problem, 1, earth=False)
+            convert.new_chain(problem, rng)._replace(hints=HINTS),
+            states,
+            schedule,
+            convert.empty_states(problem, 1, earth=False),
         )
     return importance.Sample(*(values[0] for values in convert.to_draws([states])[:4]))
 

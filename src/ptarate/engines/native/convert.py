@@ -7,7 +7,7 @@ import numpy as np
 from ptarate.catalog import SOURCE
 from ptarate.engines.draws import Draws
 from ptarate.engines.interface import Problem
-from ptarate.engines.native.state import HEAD, NO_PIVOT, Chain, States
+from ptarate.engines.native.state import HEAD, HINT, NO_PIVOT, Chain, States
 from ptarate.likelihood.layout import BURST, RED, STRAIN_UNIT
 from ptarate.physics.memory import strain
 from ptarate.populations.model import Model
@@ -50,6 +50,7 @@ def new_chain(problem: Problem, rng: np.random.Generator) -> Chain:
         ridge=float(loudest**-2),
         pivot=pivot,
         pivot_slope=pivot_slope,
+        hints=np.zeros(0, HINT),
     )
 
 

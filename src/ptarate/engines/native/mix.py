@@ -23,15 +23,18 @@ _SHARES = {
     Move.AMPLITUDE: (0, 44, 8),
     Move.EFAC: (4, 8, 0),
     Move.RED_SWEEP: (0, 0, 2),
+    Move.HINTED_BIRTH: (30, 30, 60),
 }
 _COUNT_MOVES = (Move.BIRTH, Move.FITTED_BIRTH, Move.SPLIT)
 
 
-def shares(model: Model, kind: int, pivoted: bool, quiet: bool) -> dict[Move, int]:
+def shares(model: Model, kind: int, pivoted: bool, quiet: bool, hinted: bool = False) -> dict[Move, int]:
     """The moves that can change something in this model. `quiet` data show no sign of a burst."""
     chosen = {move: parts[(WHITE, BACKGROUND, RED).index(kind)] for move, parts in _SHARES.items()}
     if model.count != "free":
         chosen |= dict.fromkeys(_COUNT_MOVES, 0)
+    if not hinted:
+        chosen[Move.HINTED_BIRTH] = 0
     if quiet and kind == BACKGROUND:
         chosen[Move.FITTED_STEP] //= 8
     if model.efac[0] == model.efac[1]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ptarate.catalog import SOURCE
 from ptarate.engines.interface import Problem
+from ptarate.engines.native.hints import box, matched_filter
 from ptarate.likelihood.interface import Points
 from ptarate.likelihood.layout import BACKGROUND, RED, WHITE
 
@@ -65,13 +66,12 @@ def _hottest(problem: Problem) -> float:
         return 0.01
     log10_A, efac = np.array([np.nan]), float(np.clip(np.sqrt(fast.data.chi2 / fast.data.dof), *model.efac))
     if fast.kind == BACKGROUND:
-        low, high = np.clip(model.log10_A_limits, -19, -12)
-        grid, efac = np.linspace(low, high, 30), float(np.clip(1.0, *model.efac))
+        least, most = np.clip(model.log10_A_limits, -19, -12)
+        grid, efac = np.linspace(least, most, 30), float(np.clip(1.0, *model.efac))
         log10_A = grid[[np.argmax(fast.log_likelihood(_no_bursts(efac, grid)))]]
-    corners = [model.t0_mjd[0], -1, 0], [model.t0_mjd[1], 1, 2 * np.pi]
-    places = np.random.default_rng(0).uniform(corners[0], corners[1], (_PROBES, 3))
-    b, gram = fast.probe(_no_bursts(efac, log10_A), *places.T)
-    snr_squared = np.einsum("ni,nij,nj->n", b, np.linalg.pinv(gram, rcond=1e-8, hermitian=True), b)
+    low, high = box(problem)
+    places = np.random.default_rng(0).uniform(low, high, (_PROBES, 3))
+    snr_squared = matched_filter(problem, _no_bursts(efac, log10_A), places)
     return float(np.clip(10 / max(np.nanmax(snr_squared), 1), 1e-8, _QUIET))
 
 

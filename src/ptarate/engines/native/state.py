@@ -17,6 +17,7 @@ HEAD = np.dtype(
     ],
     align=True,
 )
+HINT = np.dtype([(name, np.float64) for name in ("t0_mjd", "cos_theta", "phi", "snr")], align=True)
 NO_PIVOT = -1
 
 
@@ -36,6 +37,7 @@ class Chain(NamedTuple):
     ridge: float  # 1/h² of the domain's loudest burst, which keeps every amplitude's Gaussian proper
     pivot: int  # a hyperparameter in which log10 A is linear, or NO_PIVOT
     pivot_slope: float
+    hints: np.ndarray
 
 
 class States(NamedTuple):

@@ -7,10 +7,11 @@ import numpy as np
 
 from ptarate.engines.interface import Part, Problem
 from ptarate.engines.native import convert, mix
+from ptarate.engines.native.hints import find_hints
 from ptarate.engines.native.loop import Schedule, advance
 from ptarate.engines.native.moves import Move
 from ptarate.engines.native.plan import LATEST_TEMPERED_STAGE, Leg, Plan
-from ptarate.engines.native.state import HEAD, NO_PIVOT, States
+from ptarate.engines.native.state import HEAD, HINT, NO_PIVOT, States
 from ptarate.likelihood.layout import BACKGROUND, BURST, RED, WHITE
 
 # Moves between pauses, which come a few seconds apart. They are part of the plan, so resuming changes nothing.
@@ -27,6 +28,7 @@ class Walker:
     ladder: States  # the coldest first
     draws: States
     tally: np.ndarray
+    hints: np.ndarray
     stage: int = 0  # those before it are finished
     leg: int = 0
     row: int = 0
@@ -36,7 +38,11 @@ class Walker:
     def start(cls, problem: Problem, task: int) -> "Walker":
         rng, tally = problem.task_stream(task), np.zeros((len(Move), 2), np.int64)
         return cls(
-            rng, convert.from_prior(problem, rng), convert.empty_states(problem, 0, earth=False), tally
+            rng,
+            convert.from_prior(problem, rng),
+            convert.empty_states(problem, 0, earth=False),
+            tally,
+            np.zeros(0, HINT),
         )
 
     def run(self, problem: Problem, plan: Plan, stage: int) -> Iterator[None]:
@@ -44,11 +50,16 @@ class Walker:
         if self.stage > stage:
             return
         chain, legs = convert.new_chain(problem, self.rng), plan.legs(stage, self.tempered_from)
-        deck = mix.deck(mix.shares(problem.model, problem.fast.kind, chain.pivot != NO_PIVOT, plan.quiet))
         while self.leg < len(legs):
             leg = legs[self.leg]
             if self.row == 0:
-                self._begin(problem, leg)
+                self._begin(problem, leg, hinted=self.leg == len(legs) - 1)
+            chain = chain._replace(hints=self.hints)
+            deck = mix.deck(
+                mix.shares(
+                    problem.model, problem.fast.kind, chain.pivot != NO_PIVOT, plan.quiet, len(self.hints) > 0
+                )
+            )
             rows = slice(self.row, self.row + max(_PAUSE[problem.fast.kind] * len(leg.betas) // leg.cost, 2))
             order = np.arange(leg.betas.shape[1])
             schedule = Schedule(
@@ -61,7 +72,9 @@ class Walker:
             yield
         self.stage, self.leg = stage + 1, 0
 
-    def _begin(self, problem: Problem, leg: Leg) -> None:
+    def _begin(self, problem: Problem, leg: Leg, hinted: bool) -> None:
+        """The hints stay fixed through a leg, so they are no adaptation within it."""
+        self.hints = find_hints(problem, self.ladder, self.rng) if hinted else np.zeros(0, HINT)
         draws, rungs = leg.betas.shape
         self.ladder = _rows(self.ladder, np.minimum(np.arange(rungs), len(self.ladder.head) - 1))
         self.draws = convert.empty_states(problem, draws, earth=False)
@@ -74,6 +87,7 @@ class Walker:
             "rng": np.array([*words, state["has_uint32"], state["uinteger"]], np.uint64),
             "position": np.array([self.stage, self.leg, self.row, self.tempered_from]),
             "tally": self.tally,
+            "hints": self.hints,
             **{f"ladder_{name}": values for name, values in self.ladder._asdict().items()},
             **{f"draws_{name}": values for name, values in self.draws._asdict().items()},
         }
@@ -95,4 +109,11 @@ class Walker:
             States(*(np.array(part[f"{prefix}_{name}"], kind) for name, kind in kinds._asdict().items()))
             for prefix in ("ladder", "draws")
         )
-        return cls(rng, ladder, draws, np.array(part["tally"]), *part["position"].tolist())
+        return cls(
+            rng,
+            ladder,
+            draws,
+            np.array(part["tally"]),
+            np.array(part["hints"], HINT),
+            *part["position"].tolist(),
+        )

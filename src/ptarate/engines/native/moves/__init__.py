@@ -7,6 +7,7 @@ from ptarate.engines.native.moves.birth import birth
 from ptarate.engines.native.moves.efac import efac
 from ptarate.engines.native.moves.fitted_birth import fitted_birth
 from ptarate.engines.native.moves.fitted_step import fitted_step
+from ptarate.engines.native.moves.hinted_birth import hinted_birth
 from ptarate.engines.native.moves.hyper import hyper
 from ptarate.engines.native.moves.plain_step import plain_step
 from ptarate.engines.native.moves.red_sweep import red_sweep
@@ -31,6 +32,7 @@ class Move(IntEnum):
     AMPLITUDE = 9
     EFAC = 10
     RED_SWEEP = 11
+    HINTED_BIRTH = 12
 
 
 @kernel
@@ -57,4 +59,6 @@ def make_move(chain: Chain, move: int) -> bool:
         return amplitude(chain)
     if move == Move.EFAC:
         return efac(chain)
+    if move == Move.HINTED_BIRTH:
+        return hinted_birth(chain)
     return red_sweep(chain)
