@@ -126,3 +126,7 @@ def test_missing_quantiles_in_good_rows_cannot_pass():
     result = calibrate(gappy)
     assert result.verdict == "inconclusive"
     assert "5 with no quantile for x3" in result.headline()
+
+
+def test_a_gross_bias_is_not_also_called_too_wide():
+    assert judge(special.ndtr(np.random.default_rng(1).normal(-5, size=100)), 0.01).shapes == ("biased high",)

@@ -74,7 +74,8 @@ class Uniformity:
         found = []
         if self.p_values["bias"] < max(self.level, 0.003):
             found.append("biased high" if self.bias_sigma > 0 else "biased low")
-        if self.p_values["width"] < max(self.level, 0.003):
+        # Under a gross bias the quantiles pile up at one edge, and their spread says nothing of the width.
+        if self.p_values["width"] < max(self.level, 0.003) and not (found and abs(self.bias_sigma) > 2):
             found.append("too narrow" if self.width_ratio < 1 else "too wide")
         return tuple(found) or ("misshapen",)
 
