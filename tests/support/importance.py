@@ -23,7 +23,8 @@ class Sample(NamedTuple):
 def weak_bursts(model="toy", **population):
     """A small problem whose one burst has an SNR of 1 to 3, so that prior draws still cover the posterior.
 
-    `model` is toy, middleton, or "loud": the example population, which has a background and frequent mergers.
+    `model` is toy, middleton, or "loud": the example population, which has a background and frequent mergers;
+    or "close": the toy, with like bursts close in time.
     """
     settings = {"domain": {"chirp_mass": [5e8, 6e9], "distance_mpc": [300, 900]}, "max_sources": 3}
     source = {
@@ -39,6 +40,14 @@ def weak_bursts(model="toy", **population):
         settings["priors"] = {"log10_n0": [-4, 0], "log10_m_star": [8.5, 9.3]}
         injection["hyperparameters"] = {"log10_n0": -2, "alpha": 1.2, "beta": 0, "z0": 1, "log10_m_star": 9}
         precision_ns = 100
+    elif model == "close":
+        domain = {
+            "t0_mjd": [55300, 55700],
+            "chirp_mass": [2e9, 5e9],
+            "distance_mpc": [350, 500],
+            "mass_ratio": [1, 2],
+        }
+        model, precision_ns, settings["domain"] = "toy", 500, domain
     elif model == "loud":
         model, precision_ns = f"{EXAMPLES / 'loud_mergers.py'}:LoudMergers", 190
     return analysis(

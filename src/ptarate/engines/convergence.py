@@ -76,12 +76,12 @@ def diagnose(values: np.ndarray) -> Convergence | None:
     return Convergence(rhat, bulk, min(_ess((halves <= q) * 1.0) for q in np.quantile(values, [0.05, 0.95])))
 
 
-def shortfall(name: str, found: Convergence | None, min_ess: int) -> str | None:
+def shortfall(name: str, found: Convergence | None, min_ess: int, max_rhat: float = MAX_RHAT) -> str | None:
     """Why this quantity has not converged, if it has not. A NaN never passes."""
     if found is None:
         return None
-    if not found.rhat < MAX_RHAT:
-        return f"R-hat of {name} is {found.rhat:.3f}, not below {MAX_RHAT}"
+    if not found.rhat < max_rhat:
+        return f"R-hat of {name} is {found.rhat:.3f}, not below {max_rhat}"
     if not (found.ess >= min_ess and found.ess_tail >= min_ess):
         return f"the effective sample size of {name} is {min(found.ess, found.ess_tail):.0f}, below {min_ess}"
     return None

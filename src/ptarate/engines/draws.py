@@ -15,6 +15,10 @@ from ptarate.posterior import Posterior
 if TYPE_CHECKING:
     from ptarate.engines.interface import Problem
 
+# The sums of `place_diagnostics` are there to show separate modes. They also jump whenever a burst briefly splits in
+# two, and holding them to 1.01 made such fits ten times longer.
+_MAX_PLACE_RHAT = 1.05
+
 
 class Draws(NamedTuple):
     """Equally weighted states. Every array starts with chains × draws."""
@@ -45,7 +49,7 @@ def place_diagnostics(problem: Problem, draws: Draws) -> dict[str, Convergence |
     """Do the chains agree on where the bursts are? With few pulsars, two places can have the same ln L.
 
     Sources have no labels, so these are sums over each catalog. The weights go roughly as the SNR, which makes
-    every detectable burst count, beside however loud another. R-hat alone judges them.
+    every detectable burst count, beside however loud another.
     """
     sources, data = draws.catalogs, problem.fast.data
     present = np.arange(sources.shape[-1]) < draws.counts[..., None]
@@ -63,8 +67,16 @@ def place_diagnostics(problem: Problem, draws: Draws) -> dict[str, Convergence |
         "sky y": sin_theta * np.sin(phi),
         "sky z": cos_theta,
     }
-    found = {f"the bursts' {name}": diagnose((weights * term).sum(axis=-1)) for name, term in terms.items()}
-    return {name: each and each._replace(ess=np.inf, ess_tail=np.inf) for name, each in found.items()}
+    return {f"the bursts' {name}": diagnose((weights * term).sum(axis=-1)) for name, term in terms.items()}
+
+
+def shortfalls(
+    problem: Problem, columns: Mapping[str, Convergence | None], places: Mapping[str, Convergence | None]
+) -> list[str]:
+    """Every reason against convergence."""
+    reasons = [shortfall(*item, problem.settings.min_ess) for item in columns.items()]
+    reasons += [shortfall(*item, min_ess=0, max_rhat=_MAX_PLACE_RHAT) for item in places.items()]
+    return [reason for reason in reasons if reason]
 
 
 def parameter_columns(problem: Problem, draws: Draws) -> dict[str, np.ndarray]:
@@ -110,11 +122,8 @@ def build_posterior(
 
     columns["mean_distance_mpc"] = mean_distance_mpc(draws.catalogs, columns["k"])
 
-    found = {name: diagnose(values) for name, values in columns.items()} | place_diagnostics(problem, draws)
-    reasons = [
-        *reasons,
-        *filter(None, (shortfall(*item, problem.settings.min_ess) for item in found.items())),
-    ]
+    found = {name: diagnose(values) for name, values in columns.items()}
+    reasons = [*reasons, *shortfalls(problem, found, place_diagnostics(problem, draws))]
     chain, draw = np.divmod(np.arange(len(counts)), length)
     row, position = np.nonzero(np.arange(catalogs.shape[1]) < counts[:, None])
     sources = catalogs[row, position]

@@ -11,9 +11,11 @@ from ptarate.engines.native.state import HINT
 
 ROWS = 12_000
 HINTS = np.array([(55500, 0.3, 1.0, 4.0), (53300, -0.9, 6.2, 2.0)], HINT)
-TOY = [move for move in Move if move not in (Move.AMPLITUDE, Move.RED_SWEEP)]
+PAIRED = (Move.SPLIT, Move.PAIR_STEP)  # among scattered bursts they seldom act
+TOY = [move for move in Move if move not in (Move.AMPLITUDE, Move.RED_SWEEP, *PAIRED)]
 CASES = [("toy", move) for move in TOY] + [("loud", move) for move in (*TOY, Move.AMPLITUDE)]
 CASES += [("middleton", move) for move in (Move.HYPER, Move.RENEW, Move.AMPLITUDE)]
+CASES += [("close", move) for move in PAIRED]
 NAMES = [f"{model}-{move.name.lower()}" for model, move in CASES]
 
 
@@ -31,7 +33,7 @@ def run(problem, states, move, beta, steps=25):
     schedule = Schedule(
         np.full((1, rows), float(beta)),
         1,
-        steps,
+        steps * (6 if move in PAIRED else 1),
         mix.deck({move: 1}),
         np.arange(rows),
         np.zeros((len(Move), 2), np.int64),

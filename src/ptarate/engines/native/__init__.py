@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ptarate.engines.convergence import Convergence, diagnose, shortfall
-from ptarate.engines.draws import build_posterior, parameter_columns, place_diagnostics
+from ptarate.engines.convergence import diagnose
+from ptarate.engines.draws import build_posterior, parameter_columns, place_diagnostics, shortfalls
 from ptarate.engines.interface import Checkpoint, Part, Problem
 from ptarate.engines.native.convert import to_draws
 from ptarate.engines.native.moves import Move
@@ -32,8 +32,8 @@ def run_task(problem: Problem, task: int, checkpoint: Checkpoint) -> Part:
     return walker.to_part()
 
 
-def _first_look(problem: Problem, walkers: Sequence[Walker]) -> dict[str, Convergence | None]:
-    """The quantities that usually mix slowest. It needs no likelihood, which red noise makes costly."""
+def _first_look(problem: Problem, walkers: Sequence[Walker]) -> tuple[bool, float]:
+    """Whether the quantities that mix slowest pass, and their largest R-hat. It needs no dense solve."""
     heads = np.array([walker.draws.head for walker in walkers])
     if not np.isfinite(heads["log_likelihood"]).all():
         raise FloatingPointError("the log-likelihood is not finite")
@@ -41,7 +41,12 @@ def _first_look(problem: Problem, walkers: Sequence[Walker]) -> dict[str, Conver
     draws = to_draws([walker.draws for walker in walkers])
     if problem.fast.kind == RED:
         columns |= parameter_columns(problem, draws)
-    return {name: diagnose(values) for name, values in columns.items()} | place_diagnostics(problem, draws)
+    found, places = (
+        {name: diagnose(values) for name, values in columns.items()},
+        place_diagnostics(problem, draws),
+    )
+    rhat = max((each.rhat for each in (found | places).values() if each), default=1.0)
+    return not shortfalls(problem, found, places), rhat
 
 
 def _diagnostics(plan: Plan, walkers: Sequence[Walker]) -> dict[str, Any]:
@@ -63,13 +68,13 @@ def combine(problem: Problem, parts: Sequence[Part], checkpoint: Checkpoint) -> 
     stage = min(walker.stage for walker in walkers) if saved else 0
     while True:
         _run(problem, plan, walkers, stage, checkpoint)
-        found = _first_look(problem, walkers)
-        if calls_for_tempering(stage, max((each.rhat for each in found.values() if each), default=1)):
+        promising, rhat = _first_look(problem, walkers)
+        if calls_for_tempering(stage, rhat):
             for walker in walkers:
                 walker.tempered_from = min(walker.tempered_from, stage + 1)
         stage += 1
         last = plan.cost(stage + 1, walkers[0].tempered_from) > plan.budget
-        if last or not any(shortfall(*item, problem.settings.min_ess) for item in found.items()):
+        if last or promising:
             draws = to_draws([walker.draws for walker in walkers])
             posterior = build_posterior(problem, draws, diagnostics=_diagnostics(plan, walkers))
             if posterior.converged:

@@ -35,7 +35,7 @@ def new_chain(problem: Problem, rng: np.random.Generator) -> Chain:
     loudest = strain(domain.chirp_mass[1], domain.distance_mpc[0], domain.mass_ratio[0]) / STRAIN_UNIT
     pivot, pivot_slope = find_pivot(model)
     return Chain(
-        like=problem.fast.workspace(most + 1),
+        like=problem.fast.workspace(most + 2),
         prior=model.prior,
         rng=rng,
         head=np.zeros(1, HEAD),

@@ -13,9 +13,10 @@ from ptarate.populations.model import Model
 _SHARES = {
     Move.FITTED_STEP: (64, 40, 20),
     Move.PLAIN_STEP: (8, 4, 4),
+    Move.PAIR_STEP: (60, 20, 10),
     Move.BIRTH: (36, 20, 14),
     Move.FITTED_BIRTH: (18, 14, 14),
-    Move.SPLIT: (10, 4, 4),
+    Move.SPLIT: (24, 8, 4),
     Move.REPLACE: (10, 6, 6),
     Move.RESHAPE: (18, 14, 18),
     Move.HYPER: (22, 40, 60),
@@ -33,6 +34,8 @@ def shares(model: Model, kind: int, pivoted: bool, quiet: bool, hinted: bool = F
     chosen = {move: parts[(WHITE, BACKGROUND, RED).index(kind)] for move, parts in _SHARES.items()}
     if model.count != "free":
         chosen |= dict.fromkeys(_COUNT_MOVES, 0)
+    if (model.max_sources if model.count == "free" else model.count) < 2:
+        chosen[Move.PAIR_STEP] = 0
     if not hinted:
         chosen[Move.HINTED_BIRTH] = 0
     if quiet and kind == BACKGROUND:

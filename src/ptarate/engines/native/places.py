@@ -9,6 +9,8 @@ from ptarate.populations.kernels import uniform, within
 # At a signal-to-noise ratio ρ, the sky position is known to about 1/ρ radians and the epoch to this span/ρ.
 _EPOCH_SCALE = 0.15
 
+Vector = tuple[float, float, float]
+
 
 @kernel
 def draw_sky(chain: Chain, burst: np.record) -> None:
@@ -68,3 +70,35 @@ def sky_gap(one: np.record, other: np.record) -> float:
 @kernel
 def log_sky_density(gap: float, scale: float) -> float:
     return np.log(2 / (scale**2 * _cap(scale))) - gap / scale**2
+
+
+@kernel
+def direction(burst: np.record) -> Vector:
+    sin_theta = np.sqrt(1 - burst.cos_theta**2)
+    return sin_theta * np.cos(burst.phi), sin_theta * np.sin(burst.phi), burst.cos_theta
+
+
+@kernel
+def _cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@kernel
+def carry(chain: Chain, burst: np.record, days: float, start: Vector, end: Vector, share: float) -> bool:
+    """Move a burst by a share of some other displacement: so many days, and the rotation from `start` to `end`.
+
+    That keeps volume, and the opposite share undoes it. False if it leaves the domain.
+    """
+    burst.t0_mjd += share * days
+    axis, point = _cross(start, end), direction(burst)
+    sine = np.sqrt(axis[0] ** 2 + axis[1] ** 2 + axis[2] ** 2)
+    if sine > 0:
+        angle = share * np.arctan2(sine, start[0] * end[0] + start[1] * end[1] + start[2] * end[2])
+        sideways = _cross(axis, point)
+        inwards, a, b = _cross(axis, sideways), np.sin(angle) / sine, (1 - np.cos(angle)) / sine**2
+        phi = np.arctan2(
+            point[1] + a * sideways[1] + b * inwards[1], point[0] + a * sideways[0] + b * inwards[0]
+        )
+        burst.phi = phi if phi >= 0 else phi + 2 * np.pi
+        burst.cos_theta = min(max(point[2] + a * sideways[2] + b * inwards[2], -1.0), 1.0)
+    return within(burst.t0_mjd, chain.prior.t0_mjd)

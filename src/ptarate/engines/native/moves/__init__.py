@@ -9,6 +9,7 @@ from ptarate.engines.native.moves.fitted_birth import fitted_birth
 from ptarate.engines.native.moves.fitted_step import fitted_step
 from ptarate.engines.native.moves.hinted_birth import hinted_birth
 from ptarate.engines.native.moves.hyper import hyper
+from ptarate.engines.native.moves.pair_step import pair_step
 from ptarate.engines.native.moves.plain_step import plain_step
 from ptarate.engines.native.moves.red_sweep import red_sweep
 from ptarate.engines.native.moves.renew import renew
@@ -33,6 +34,7 @@ class Move(IntEnum):
     EFAC = 10
     RED_SWEEP = 11
     HINTED_BIRTH = 12
+    PAIR_STEP = 13
 
 
 @kernel
@@ -61,4 +63,6 @@ def make_move(chain: Chain, move: int) -> bool:
         return efac(chain)
     if move == Move.HINTED_BIRTH:
         return hinted_birth(chain)
+    if move == Move.PAIR_STEP:
+        return pair_step(chain)
     return red_sweep(chain)

@@ -8,7 +8,7 @@ from ptarate.jit import kernel
 
 
 @kernel
-def _log_binary_proposal(chain: Chain, burst: np.record) -> float:
+def log_binary_proposal(chain: Chain, burst: np.record) -> float:
     """Distance and mass ratio are proposed log-uniformly."""
     (near, far), (equal, unequal) = chain.prior.distance_mpc, chain.prior.mass_ratio
     ratio_width = burst.mass_ratio * np.log(unequal / equal) if equal < unequal else 1.0
@@ -16,17 +16,19 @@ def _log_binary_proposal(chain: Chain, burst: np.record) -> float:
 
 
 @kernel
+def propose_binary(chain: Chain, burst: np.record) -> None:
+    (near, far), (equal, unequal) = chain.prior.distance_mpc, chain.prior.mass_ratio
+    trial.set_binary(burst, trial.log_uniform(chain, near, far), trial.log_uniform(chain, equal, unequal))
+
+
+@kernel
 def add_fitted(chain: Chain, count: int, log_place_density: float) -> bool:
     """Try the trial's first `count` bursts with the next one, whose epoch and position are set."""
-    (near, far), (equal, unequal), burst = (
-        chain.prior.distance_mpc,
-        chain.prior.mass_ratio,
-        chain.trial[count],
-    )
-    trial.set_binary(burst, trial.log_uniform(chain, near, far), trial.log_uniform(chain, equal, unequal))
+    burst = chain.trial[count]
+    propose_binary(chain, burst)
     partners = amplitudes.choose_partners(chain, count)
     log_ratio = (
-        amplitudes.release(chain, partners, count) - log_place_density - _log_binary_proposal(chain, burst)
+        amplitudes.release(chain, partners, count) - log_place_density - log_binary_proposal(chain, burst)
     )
     trial.place(chain, count + 1, count)
     return trial.decide(chain, count + 1, log_ratio + amplitudes.refit(chain, partners, count + 1))
@@ -36,7 +38,7 @@ def add_fitted(chain: Chain, count: int, log_place_density: float) -> bool:
 def remove_fitted(chain: Chain, count: int, log_place_density: float) -> bool:
     """Try the trial without its last burst: the reverse of `add_fitted`."""
     partners = amplitudes.choose_partners(chain, count - 1)
-    log_ratio = log_place_density + _log_binary_proposal(chain, chain.trial[count - 1])
+    log_ratio = log_place_density + log_binary_proposal(chain, chain.trial[count - 1])
     log_ratio += amplitudes.release(chain, partners, count)
     return trial.decide(chain, count - 1, log_ratio + amplitudes.refit(chain, partners, count - 1))
 

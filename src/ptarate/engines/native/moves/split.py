@@ -1,37 +1,56 @@
-"""Birth of a burst close to another, which as a partner hands over some of its signal; or the matching merge."""
+"""Split one burst into two on either side of it, or merge two into one between them.
+
+The data fix the pair's weighted centre, so the heavier part must give way as the lighter one leaves. The pair is
+drawn with the heavier part at the parent, and then carried back by a share of its separation, which keeps volume.
+"""
 
 import numpy as np
 
-from ptarate.engines.native import places, trial
-from ptarate.engines.native.moves.fitted_birth import add_fitted, remove_fitted
+from ptarate.engines.native import amplitudes, places, trial
+from ptarate.engines.native.moves.fitted_birth import log_binary_proposal, propose_binary
 from ptarate.engines.native.state import Chain
 from ptarate.jit import kernel
 
 
 @kernel
-def _log_density(
+def _log_proposal(
     chain: Chain, twin: np.record, anchor: np.record, epoch_scale: float, sky_scale: float
 ) -> float:
     epoch = places.log_epoch_density(chain, twin.t0_mjd - anchor.t0_mjd, epoch_scale)
-    return epoch + places.log_sky_density(places.sky_gap(twin, anchor), sky_scale)
+    return (
+        epoch
+        + places.log_sky_density(places.sky_gap(twin, anchor), sky_scale)
+        + log_binary_proposal(chain, twin)
+    )
 
 
 @kernel
 def split(chain: Chain) -> bool:
-    """Both directions choose the anchor among the other bursts, so that choice cancels."""
-    count, bursts = trial.begin(chain), chain.trial
-    epoch_scale, sky_scale = trial.log_uniform(chain, 0.03, 1.0), trial.log_uniform(chain, 0.1, 3.0)
-    if chain.rng.random() < 0.5:
-        if count == 0 or count == chain.prior.max_sources:
-            return False
-        j = trial.pick(chain, count)
-        bursts[count] = bursts[j]
-        places.step_sky(chain, bursts[count], sky_scale)
-        if not places.step_epoch(chain, bursts[count], epoch_scale):
-            return False
-        return add_fitted(chain, count, _log_density(chain, bursts[count], bursts[j], epoch_scale, sky_scale))
-    if count < 2:
+    """Both directions choose the anchor among the same number of bursts, so that choice cancels."""
+    count, growing = trial.begin(chain), chain.rng.random() < 0.5
+    size = count + 1 if growing else count
+    if size < 2 or size > chain.prior.max_sources:
         return False
-    trial.choose_last(chain, count)
-    anchor = bursts[trial.pick(chain, count - 1)]
-    return remove_fitted(chain, count, _log_density(chain, bursts[count - 1], anchor, epoch_scale, sky_scale))
+    if not growing:
+        trial.choose_last(chain, size)
+    trial.choose_last(chain, size - 1)
+    anchor, twin = chain.trial[size - 2], chain.trial[size - 1]
+    epoch_scale, sky_scale = trial.log_uniform(chain, 0.04, 0.8), trial.log_uniform(chain, 0.05, 1.5)
+    share = 0.5 * chain.rng.random() ** 2
+    if growing:
+        chain.trial[size - 1] = anchor
+        propose_binary(chain, twin)
+        places.step_sky(chain, twin, sky_scale)
+        places.step_epoch(chain, twin, epoch_scale)  # the domain is checked once it has been carried back
+    log_proposal = _log_proposal(chain, twin, anchor, epoch_scale, sky_scale)
+    partners = amplitudes.choose_partners(chain, size - 2)
+    log_ratio = amplitudes.release(chain, partners, count) + (-log_proposal if growing else log_proposal)
+    days, start, end = twin.t0_mjd - anchor.t0_mjd, places.direction(anchor), places.direction(twin)
+    if not places.carry(chain, anchor, days, start, end, -share if growing else share):
+        return False
+    if growing and not places.carry(chain, twin, days, start, end, -share):
+        return False
+    count = size if growing else size - 1
+    for j in range(size - 2, count):
+        trial.place(chain, j + 1, j)
+    return trial.decide(chain, count, log_ratio + amplitudes.refit(chain, partners, count))
