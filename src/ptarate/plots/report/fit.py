@@ -44,7 +44,7 @@ def _parameters(result: FitResult) -> Section:
     for name, summary in result.posterior.parameters.items():
         sd, ratio, ess = summary["sd"], summary.get("rhat"), summary.get("ess")
         values = [summary[key] for key in ("q05", "q50", "q95", "sd")] + ([truth.get(name)] if truth else [])
-        row = [name, *(_to_precision(value, sd) for value in values)]
+        row: list[str | None] = [name, *(_to_precision(value, sd) for value in values)]
         row.append(f"{sd / prior[name]:.2f}" if sd is not None and prior.get(name) else None)
         rows.append([*row, ratio and f"{ratio:.3f}", ess and f"{ess:.0f}"])
     header = [
