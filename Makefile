@@ -1,6 +1,7 @@
 # `make run` and `make test` work in a fresh clone. CORES=N limits the cores, and SYSTEM_PYTHON picks the Python.
 SYSTEM_PYTHON ?= python3
-CORES ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+# nproc would obey OMP_NUM_THREADS, which many users set to 1.
+CORES ?= $(shell OMP_NUM_THREADS= nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 
 PYTHON := .venv/bin/python
 SNAKEMAKE := $(PYTHON) -m snakemake --cores $(CORES) --keep-going --scheduler greedy --quiet rules progress host
