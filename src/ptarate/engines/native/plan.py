@@ -29,7 +29,7 @@ class _Effort(NamedTuple):
 
 _EFFORT = {
     WHITE: _Effort(10_000, 65_000, 300_000_000, 500),
-    BACKGROUND: _Effort(4_000, 110_000, 65_000_000, 500),
+    BACKGROUND: _Effort(4_000, 18_000, 50_000_000, 500),
     RED: _Effort(4_000, 120_000, 4_000_000, 300),  # each kept draw costs a dense solve
 }
 LATEST_TEMPERED_STAGE = 5
