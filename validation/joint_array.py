@@ -36,6 +36,9 @@ BACKGROUNDS = 8
 
 def largest_difference(analysis: Analysis) -> float:
     rng, residuals, n = np.random.default_rng(1), analysis.simulate(0).residuals_s, 8
+    # Post-fit residuals, as real ones are. Before a fit, the background's slow drift costs enterprise 3e-4 in rounding.
+    pairs = zip(analysis.array.pulsars, residuals, strict=True)
+    residuals = tuple(r - pulsar.design @ np.linalg.lstsq(pulsar.design, r)[0] for pulsar, r in pairs)
     catalogs = analysis.model.draw_sources(rng, analysis.model.draw_hyper(rng, size=n), 3)
     catalogs["strain"] = 10 ** rng.uniform(-16, -13.5, catalogs.shape)
     points = Points(catalogs, np.arange(n) % 4, np.ones(n), np.linspace(-16, -14.3, n))

@@ -62,7 +62,8 @@ def test_odds_and_limits_match_importance_sampling(case):
     odds, relative = some / (1 - some), error / (some * (1 - some))
     added = insertion_odds(problem, posterior, np.random.default_rng(2))
     assert added.relative_error < 0.2
-    for found in (counted_odds(posterior), added):
+    # With the background, the odds are 2e-4: too small for the draws to hold one merger.
+    for found in (counted_odds(posterior), added) if case == "common" else (added,):
         assert abs(np.log(found.value / odds)) < 4 * np.hypot(found.relative_error, relative)
     bayes, expected = rates["bayes_factor"], odds * np.mean(prior.counts == 0) / np.mean(prior.counts > 0)
     assert abs(bayes["value"] - expected) < 4 * np.hypot(bayes["error"], expected * relative)

@@ -25,7 +25,7 @@ def headline(rates: Mapping[str, Any]) -> list[str]:
         )
     if rates["candidate"]:
         lines.append(_candidate(rates["candidate"]))
-    elif (trial := rates["strain_limit"]["loudest_trial"])["snr"] > _UNEXPLAINED_SNR:
+    elif (trial := rates["strain_limit"].get("loudest_trial")) and trial["snr"] > _UNEXPLAINED_SNR:
         lines.append(
             f"Warning: a burst near MJD {trial['t0_mjd']:.0f} fits the data with an SNR of {trial['snr']:.1f}, "
             "but most draws lack it. The population may all but forbid it, or the chains may have missed it. "

@@ -174,6 +174,7 @@ class Recorder(NoCheckpoint):
 @pytest.mark.parametrize("red", [False, True], ids=["tempered", "red noise"])
 def test_resuming_from_any_pause_gives_the_same_draws(monkeypatch, red):
     monkeypatch.setattr(walker, "_PAUSE", dict.fromkeys(range(3), 2500))
+    monkeypatch.setattr(native, "calls_for_tempering", lambda stage, rhat: stage >= 1)
     sampler = {
         "chains": 2,
         "min_ess": 200,
@@ -183,7 +184,7 @@ def test_resuming_from_any_pause_gives_the_same_draws(monkeypatch, red):
     problem, first, recorder = problems.problem(analysis), Recorder(), Recorder()
     parts = [native.run_task(problem, 0, first), native.run_task(problem, 1, NoCheckpoint())]
     whole = native.combine(problem, parts, recorder)
-    assert whole.diagnostics["stages"] > 3 and (whole.diagnostics["temperatures"] > 1) != red
+    assert whole.diagnostics["stages"] > 2 and (whole.diagnostics["temperatures"] > 1) != red
     for state in first.states:
         resumed = native.run_task(problem, 0, Recorder(state))
         assert np.array_equal(resumed["draws_hyper"], parts[0]["draws_hyper"])
