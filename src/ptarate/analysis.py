@@ -9,12 +9,12 @@ from ptarate.config.resolve import resolve
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array
 from ptarate.data.noise import default_model, noise_terms
+from ptarate.data.whitening import with_spin_terms
 from ptarate.engines.draws import mean_distance_mpc, red_noise_columns
 from ptarate.engines.interface import Problem
 from ptarate.engines.support import check_engine
 from ptarate.likelihood.fast import FastLikelihood
 from ptarate.likelihood.interface import Likelihood, Points
-from ptarate.likelihood.projection import with_spin_terms
 from ptarate.likelihood.tables import build_tables, likelihood_kind, project
 from ptarate.populations.model import Model
 from ptarate.populations.registry import population_class

@@ -43,7 +43,7 @@ def _request(like: Compiled, time: float) -> None:
         row = row_start[p] + i * (layout.ROW_HEADER + 2 * (column_start[p + 1] - column_start[p]))
         prefetch(rows, row)
         prefetch(rows, row + 8)
-        prefetch(rows, row + 16)
+        prefetch(rows, row + 15)
         prefetch(ramp, 2 * (knot_start[p] + i))
 
 

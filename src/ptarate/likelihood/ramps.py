@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ptarate.data.noise import PulsarNoise
-from ptarate.likelihood.projection import weigh
+from ptarate.data.whitening import weigh
 
 
 class Knots(NamedTuple):

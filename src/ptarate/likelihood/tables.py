@@ -7,10 +7,11 @@ import numpy as np
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array
 from ptarate.data.noise import PulsarNoise
+from ptarate.data.whitening import weigh, whiten
 from ptarate.errors import InputError
 from ptarate.likelihood import ramps
 from ptarate.likelihood.layout import BACKGROUND, LOG10_STRAIN_UNIT, RED, STRAIN_UNIT, WHITE, Data
-from ptarate.likelihood.projection import low_rank_part, weigh, whiten
+from ptarate.likelihood.projection import low_rank_part
 from ptarate.physics import background
 from ptarate.physics.constants import DAY_S, YEAR_S
 
@@ -87,7 +88,16 @@ def build_tables(
     }
     if kind == BACKGROUND:
         tables |= _decompose(tables, array, campaign.background.table_limit_mb)
+    tables["rows"] = _on_cache_line(tables["rows"])
     return {name: np.ascontiguousarray(values) for name, values in tables.items()}
+
+
+def _on_cache_line(values: np.ndarray) -> np.ndarray:
+    """A copy that starts on a multiple of 64 bytes, as a memory-mapped one does. A look-up then reads fewer lines."""
+    room = np.empty(len(values) + 8)
+    aligned = room[-room.ctypes.data % 64 // 8 :][: len(values)]
+    aligned[:] = values
+    return aligned
 
 
 def _decompose(tables: Mapping[str, np.ndarray], array: Array, limit_mb: float) -> dict[str, np.ndarray]:
