@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from ptarate.errors import InputError
     from ptarate.populations.interface import Population
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "Population",

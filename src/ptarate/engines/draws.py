@@ -93,6 +93,16 @@ def parameter_columns(problem: Problem, draws: Draws) -> dict[str, np.ndarray]:
     )
 
 
+def to_points(problem: Problem, draws: Draws) -> Points:
+    """The draws of all chains, one after another."""
+    hyper, catalogs, counts, efac = map(np.concatenate, draws[:4])
+    log10_A = (
+        problem.model.derive(hyper)[:, 1] if problem.model.has_background else np.full(len(hyper), np.nan)
+    )
+    red_noise = None if draws.red_noise is None else np.concatenate(draws.red_noise)
+    return Points(catalogs, counts.astype(np.int64), efac.astype(float), log10_A, red_noise)
+
+
 def _summary(values: np.ndarray, found: Convergence | None) -> dict[str, float | None]:
     q05, q50, q95 = np.quantile(values, [0.05, 0.5, 0.95]).tolist()
     moments = (float(values.mean()), float(values.std(ddof=1))) if found else (q50, 0.0)
@@ -107,19 +117,20 @@ def build_posterior(
     reasons: Sequence[str] = (),
     diagnostics: Mapping[str, Any] | None = None,
     p_k: Sequence[float] | None = None,
+    evaluated: np.ndarray | None = None,
 ) -> Posterior:
-    """`reasons` are the engine's own against convergence; `p_k` replaces the draws' frequencies."""
+    """`reasons` are the engine's own against convergence; `p_k` replaces the draws' frequencies.
+
+    `evaluated` holds ln L and the SNR of all the draws, in two rows, where the engine has them already.
+    """
     from ptarate.engines.cautions import cautions
 
     chains, length = draws.counts.shape
     columns = parameter_columns(problem, draws)
-    counts, catalogs = columns["k"].ravel(), draws.catalogs.reshape(chains * length, draws.catalogs.shape[2])
-    red_noise = None if draws.red_noise is None else np.concatenate(draws.red_noise)
-    log10_A = columns["log10_A"].ravel() if problem.model.has_background else np.full(len(counts), np.nan)
-    points = Points(catalogs, counts, columns["efac"].ravel(), log10_A, red_noise)
-    results = problem.fast.evaluate(points)
+    points = to_points(problem, draws)
+    counts, catalogs = points.counts, points.catalogs
+    results = problem.fast.evaluate(points) if evaluated is None else evaluated
     columns["log_likelihood"], columns["snr"] = (values.reshape(chains, length) for values in results)
-
     columns["mean_distance_mpc"] = mean_distance_mpc(draws.catalogs, columns["k"])
 
     found = {name: diagnose(values) for name, values in columns.items()}

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 Part = dict[str, np.ndarray]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Problem:
     """One data set and the model to fit to it. It holds nothing of the truth."""
 

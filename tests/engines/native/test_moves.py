@@ -5,12 +5,12 @@ import pytest
 from support import harness, importance, problems
 
 from ptarate.engines.native import convert, mix
+from ptarate.engines.native.hints import make_hints
 from ptarate.engines.native.loop import Schedule, advance
 from ptarate.engines.native.moves import Move
-from ptarate.engines.native.state import HINT
 
 ROWS = 12_000
-HINTS = np.array([(55500, 0.3, 1.0, 4.0), (53300, -0.9, 6.2, 2.0)], HINT)
+HINTS = np.array([(55500, 0.3, 1.0), (53300, -0.9, 6.2), (56500, 0.9, 3.0)]), np.array([0.5, 1.0, 0.19])
 PAIRED = (Move.SPLIT, Move.PAIR_STEP)  # among scattered bursts they seldom act
 TOY = [move for move in Move if move not in (Move.AMPLITUDE, Move.RED_SWEEP, *PAIRED)]
 CASES = [("toy", move) for move in TOY] + [("loud", move) for move in (*TOY, Move.AMPLITUDE)]
@@ -40,7 +40,7 @@ def run(problem, states, move, beta, steps=25):
     )
     with problem.model.bridge.calling(rng):
         advance(
-            convert.new_chain(problem, rng)._replace(hints=HINTS),
+            convert.new_chain(problem, rng, make_hints(problem, *HINTS)),
             states,
             schedule,
             convert.empty_states(problem, 1, earth=False),

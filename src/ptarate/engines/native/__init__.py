@@ -1,6 +1,6 @@
 """The compiled reversible-jump sampler."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,25 +10,25 @@ from ptarate.engines.convergence import diagnose
 from ptarate.engines.draws import build_posterior, parameter_columns, place_diagnostics, shortfalls
 from ptarate.engines.interface import Checkpoint, Part, Problem
 from ptarate.engines.native.convert import to_draws
+from ptarate.engines.native.hints import learned_hints
 from ptarate.engines.native.moves import Move
-from ptarate.engines.native.plan import Plan, calls_for_tempering
+from ptarate.engines.native.plan import Plan, calls_for_tempering, plan_for
 from ptarate.engines.native.walker import Walker
 from ptarate.likelihood.layout import RED
 from ptarate.posterior import Posterior
 
 
-def _run(problem: Problem, plan: Plan, walkers: Sequence[Walker], stage: int, checkpoint: Checkpoint) -> None:
-    for walker in walkers:
-        for _ in walker.run(problem, plan, stage):
-            if checkpoint.due():
-                checkpoint.save([each.to_part() for each in walkers])
+def _work(steps: Iterable[None], walkers: Sequence[Walker], checkpoint: Checkpoint) -> None:
+    for _ in steps:
+        if checkpoint.due():
+            checkpoint.save([walker.to_part() for walker in walkers])
 
 
 def run_task(problem: Problem, task: int, checkpoint: Checkpoint) -> Part:
     """One chain from the prior, through its warm-up and its first block."""
     saved = checkpoint.load()
     walker = Walker.start(problem, task) if saved is None else Walker.from_part(saved[0])
-    _run(problem, Plan(problem), [walker], 0, checkpoint)
+    _work(walker.run(problem, plan_for(problem)), [walker], checkpoint)
     return walker.to_part()
 
 
@@ -50,10 +50,11 @@ def _first_look(problem: Problem, walkers: Sequence[Walker]) -> tuple[bool, floa
 
 
 def _diagnostics(plan: Plan, walkers: Sequence[Walker]) -> dict[str, Any]:
+    stages = walkers[0].stage + 1
     tried, accepted = np.sum([walker.tally for walker in walkers], axis=0).T
     return {
-        "stages": walkers[0].stage,
-        "moves_per_chain": plan.cost(walkers[0].stage, walkers[0].tempered_from),
+        "stages": stages,
+        "moves_per_chain": plan.cost(stages, walkers[0].tempered_from),
         "temperatures": len(walkers[0].ladder.head),
         "acceptance": {
             move.name.lower(): float(accepted[move] / tried[move]) for move in Move if tried[move]
@@ -61,24 +62,36 @@ def _diagnostics(plan: Plan, walkers: Sequence[Walker]) -> dict[str, Any]:
     }
 
 
+def _posterior(problem: Problem, walkers: Sequence[Walker], checkpoint: Checkpoint) -> Posterior:
+    for walker in walkers:
+        _work(walker.evaluate(problem), walkers, checkpoint)
+    return build_posterior(
+        problem,
+        to_draws([walker.draws for walker in walkers]),
+        diagnostics=_diagnostics(plan_for(problem), walkers),
+        evaluated=np.hstack([walker.evaluated for walker in walkers]),
+    )
+
+
 def combine(problem: Problem, parts: Sequence[Part], checkpoint: Checkpoint) -> Posterior:
     """Extend the chains, stage by stage, until they agree or the budget ends."""
-    plan, saved = Plan(problem), checkpoint.load()
-    walkers = [Walker.from_part(part) for part in saved or parts]
-    stage = min(walker.stage for walker in walkers) if saved else 0
+    plan, walkers = plan_for(problem), [Walker.from_part(part) for part in checkpoint.load() or parts]
     while True:
-        _run(problem, plan, walkers, stage, checkpoint)
+        for walker in walkers:
+            _work(walker.run(problem, plan), walkers, checkpoint)
         promising, rhat = _first_look(problem, walkers)
+        stage, tempered_from = walkers[0].stage, walkers[0].tempered_from
         if calls_for_tempering(stage, rhat):
-            for walker in walkers:
-                walker.tempered_from = min(walker.tempered_from, stage + 1)
-        stage += 1
-        last = plan.cost(stage + 1, walkers[0].tempered_from) > plan.budget
+            tempered_from = min(tempered_from, stage + 1)
+        last = plan.cost(stage + 2, tempered_from) > plan.budget
         if last or promising:
-            draws = to_draws([walker.draws for walker in walkers])
-            posterior = build_posterior(problem, draws, diagnostics=_diagnostics(plan, walkers))
+            posterior = _posterior(problem, walkers, checkpoint)
             if posterior.converged:
                 return posterior
             if last:
                 spent = f"the budget of {plan.budget} moves a chain is spent; raise sampler.native.max_moves"
                 return replace(posterior, reasons=(*posterior.reasons, spent))
+        # Every chain may now try what any of them has found.
+        hints = learned_hints(problem, [walker.draws for walker in walkers])
+        for walker in walkers:
+            walker.next_stage(hints, tempered_from)

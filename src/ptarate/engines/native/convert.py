@@ -29,7 +29,7 @@ def find_pivot(model: Model) -> tuple[int, float]:
     return NO_PIVOT, 1.0
 
 
-def new_chain(problem: Problem, rng: np.random.Generator) -> Chain:
+def new_chain(problem: Problem, rng: np.random.Generator, hints: np.ndarray | None = None) -> Chain:
     model, domain = problem.model, problem.model.domain
     most, size = model.max_sources, len(model.names)
     loudest = strain(domain.chirp_mass[1], domain.distance_mpc[0], domain.mass_ratio[0]) / STRAIN_UNIT
@@ -50,7 +50,7 @@ def new_chain(problem: Problem, rng: np.random.Generator) -> Chain:
         ridge=float(loudest**-2),
         pivot=pivot,
         pivot_slope=pivot_slope,
-        hints=np.zeros(0, HINT),
+        hints=np.zeros(0, HINT) if hints is None else hints,
     )
 
 

@@ -1,20 +1,26 @@
-"""Peaks of the matched filter, near which births are tried.
+"""Places about which births and jumps are tried: the matched filter's peaks, and the bursts of earlier draws.
 
 Where mergers are rare, a burst needs an SNR near 8 just to even the odds. It is then so small a target that blind
-births miss it in every chain, and the chains would agree on no burst.
+births miss it in every chain, and the chains would agree on no burst. Where they are common, it is the bursts on
+the edge of detection that come and go too seldom.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from ptarate.engines.interface import Problem
 from ptarate.engines.native import convert
+from ptarate.engines.native.places import EPOCH_SCALE
 from ptarate.engines.native.state import HINT, States
 from ptarate.likelihood.interface import Points
-from ptarate.likelihood.layout import WHITE
 
-_LEAST_SNR = 5.0
-_RARE = 0.1
 _BROAD, _CLOSE = 800, 120
+_LEAST_PEAK_SNR = 5.0
+_PEAK_WIDTHS = np.geomspace(0.8, 3.0, 8)  # over the SNR
+_LEARNED, _CANDIDATES = 32, 600
+_LEAST_LEARNED_SNR = 3.5
+_NARROWEST = 0.15  # radians; what comes and goes beside a loud burst is broader than that burst
 
 
 def matched_filter(problem: Problem, point: Points, places: np.ndarray) -> np.ndarray:
@@ -28,6 +34,25 @@ def box(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     return np.array([first, -1, 0]), np.array([last, 1, 2 * np.pi])
 
 
+def make_hints(problem: Problem, places: np.ndarray, radians: np.ndarray) -> np.ndarray:
+    """From rows of (epoch, cos θ, φ). Near either end of the data, a ramp changes its shape sooner."""
+    hints, data = np.zeros(len(places), HINT), problem.fast.data
+    hints["t0_mjd"], hints["cos_theta"], hints["phi"] = t0_mjd, cos_theta, phi = places.T
+    sin_theta, x = np.sqrt(1 - cos_theta**2), (t0_mjd - data.origin_mjd) / data.span_days
+    hints["x"], hints["y"], hints["z"] = sin_theta * np.cos(phi), sin_theta * np.sin(phi), cos_theta
+    span_days = min(data.span_days, 4 * np.ptp(problem.model.t0_mjd))
+    hints["days"] = EPOCH_SCALE * radians * span_days * np.clip(6 * x * (1 - x), 0.05, 1)
+    hints["radians"] = radians
+    return hints
+
+
+def _point(states: States, row: int, count: int) -> Points:
+    """One state's noise, with so many of its bursts."""
+    draws, head = convert.to_draws([states.rows([row])]), states.head[[row]]
+    red_noise = None if draws.red_noise is None else draws.red_noise[0]
+    return Points(draws.catalogs[0], np.array([count]), head["efac"], head["log10_A"], red_noise)
+
+
 def _peak(problem: Problem, point: Points, rng: np.random.Generator) -> tuple[float, ...]:
     low, high = box(problem)
     places = rng.uniform(low, high, (_BROAD, 3))
@@ -39,26 +64,35 @@ def _peak(problem: Problem, point: Points, rng: np.random.Generator) -> tuple[fl
     return *places[np.argmax(power)], np.sqrt(max(power.max(), 0))
 
 
-def find_hints(problem: Problem, ladder: States, rng: np.random.Generator) -> np.ndarray:
+def peak_hints(problem: Problem, ladder: States, rng: np.random.Generator) -> np.ndarray:
     """Under the coldest state's noise: the loudest burst in the data, and the loudest that its catalog leaves."""
-    model, head = problem.model, ladder.head[:1]
-    # Under white noise, blind births are cheap enough to find the bursts that a fair rate makes likely.
-    if model.count != "free" or (problem.fast.kind == WHITE and not _rare(problem)):
+    counts = sorted({0, int(ladder.head["count"][0])})
+    peaks = np.array([_peak(problem, _point(ladder, 0, count), rng) for count in counts])
+    peaks = peaks[peaks[:, 3] > _LEAST_PEAK_SNR]
+    radians = _PEAK_WIDTHS / peaks[:, 3:]
+    return make_hints(problem, peaks[:, :3].repeat(len(_PEAK_WIDTHS), axis=0), radians.ravel())
+
+
+def learned_hints(problem: Problem, chains: Sequence[States]) -> np.ndarray:
+    """Some of the detectable bursts in these draws. Those at seldom visited places are favoured."""
+    draws = convert.to_draws(chains)
+    sources = draws.catalogs[np.arange(draws.catalogs.shape[-1]) < draws.counts[..., None]]
+    sources = np.random.default_rng(0).permutation(sources)[:_CANDIDATES]
+    if len(sources) == 0:
         return np.zeros(0, HINT)
-    draws = convert.to_draws([ladder])
-    red_noise = None if draws.red_noise is None else draws.red_noise[0, :1]
-    peaks = [
-        _peak(
-            problem,
-            Points(draws.catalogs[0, :1], np.array([count]), head["efac"], head["log10_A"], red_noise),
-            rng,
-        )
-        for count in sorted({0, int(head["count"][0])})
-    ]
-    hints = np.array(peaks, HINT)
-    return hints[hints["snr"] > _LEAST_SNR]
+    places = np.column_stack([sources[name] for name in ("t0_mjd", "cos_theta", "phi")])
+    amplitudes = sources["strain"] * np.array([np.cos(2 * sources["psi"]), np.sin(2 * sources["psi"])])
+    gram = problem.fast.probe(_point(chains[0], -1, 0), *places.T)[1]
+    snr = np.sqrt(np.abs(np.einsum("in,nij,jn->n", amplitudes, gram, amplitudes)))
+    seen = snr > _LEAST_LEARNED_SNR
+    hints = make_hints(problem, places[seen], np.maximum(1.2 / snr[seen], _NARROWEST))
+    if len(hints) <= _LEARNED:
+        return hints
+    shares = np.cumsum(_crowding(hints) ** -0.75)
+    return hints[np.searchsorted(shares, (np.arange(_LEARNED) + 0.5) / _LEARNED * shares[-1])]
 
 
-def _rare(problem: Problem) -> bool:
-    hyper = problem.model.draw_hyper(np.random.default_rng(0), size=64)
-    return bool(np.median(problem.model.derive(hyper)[:, 0]) < _RARE)
+def _crowding(hints: np.ndarray) -> np.ndarray:
+    """How many hints lie about each."""
+    sky, lags = np.column_stack([hints[name] for name in "xyz"]), hints["t0_mjd"][:, None] - hints["t0_mjd"]
+    return np.exp(-((lags / hints["days"]) ** 2) / 2 - (1 - sky @ sky.T) / hints["radians"] ** 2).sum(axis=1)

@@ -18,15 +18,16 @@ class Schedule(NamedTuple):
     deck: np.ndarray  # moves, each as often as its share
     order: np.ndarray  # the row of the ladder that holds each temperature; swaps change it
     tally: np.ndarray  # moves × (tried, accepted), at the coldest temperature
+    cold_factor: int = 1  # the coldest makes so many times the moves
 
 
 @kernel
-def _walk(chain: Chain, schedule: Schedule, counted: bool) -> None:
+def _walk(chain: Chain, schedule: Schedule, coldest: bool) -> None:
     deck, tally = schedule.deck, schedule.tally
-    for _ in range(schedule.moves):
+    for _ in range(schedule.moves * (schedule.cold_factor if coldest else 1)):
         move = deck[pick(chain, len(deck))]
         accepted = make_move(chain, move)
-        if counted:
+        if coldest:
             tally[move, 0] += 1
             tally[move, 1] += accepted
 

@@ -8,38 +8,39 @@ from ptarate.engines.native.moves import Move
 from ptarate.likelihood.layout import BACKGROUND, RED, WHITE
 from ptarate.populations.model import Model
 
-# Parts in about two hundred, under white noise, with a background, and with sampled red noise. With a
-# background a look-up costs ten moves of the hyperparameters, and with red noise a sweep costs a hundred look-ups.
+# Parts of a few hundred: under white noise, with a background, the same two for quiet data, and with sampled red
+# noise. With a background a look-up costs ten moves of the hyperparameters, and a sweep of the red noise a hundred
+# look-ups.
+_COLUMNS = {(WHITE, False): 0, (BACKGROUND, False): 1, (WHITE, True): 2, (BACKGROUND, True): 3}
 _SHARES = {
-    Move.FITTED_STEP: (64, 40, 20),
-    Move.PLAIN_STEP: (8, 4, 4),
-    Move.PAIR_STEP: (60, 20, 10),
-    Move.BIRTH: (36, 20, 14),
-    Move.FITTED_BIRTH: (18, 14, 14),
-    Move.SPLIT: (24, 8, 4),
-    Move.REPLACE: (10, 6, 6),
-    Move.RESHAPE: (18, 14, 18),
-    Move.HYPER: (22, 40, 60),
-    Move.RENEW: (12, 36, 44),
-    Move.AMPLITUDE: (0, 44, 8),
-    Move.EFAC: (4, 8, 0),
-    Move.RED_SWEEP: (0, 0, 2),
-    Move.HINTED_BIRTH: (30, 30, 60),
+    Move.FITTED_STEP: (40, 30, 16, 3, 20),
+    Move.PLAIN_STEP: (4, 3, 4, 3, 4),
+    Move.PAIR_STEP: (60, 20, 6, 4, 10),
+    Move.BIRTH: (36, 20, 44, 20, 14),
+    Move.FITTED_BIRTH: (18, 10, 18, 14, 14),
+    Move.HINTED_BIRTH: (36, 24, 30, 24, 60),
+    Move.HINTED_JUMP: (8, 6, 5, 4, 6),
+    Move.SPLIT: (24, 8, 3, 2, 4),
+    Move.REPLACE: (4, 4, 6, 5, 6),
+    Move.RESHAPE: (50, 40, 18, 14, 18),
+    Move.HYPER: (50, 70, 44, 40, 60),
+    Move.RENEW: (24, 40, 12, 36, 44),
+    Move.AMPLITUDE: (0, 44, 0, 44, 8),
+    Move.EFAC: (6, 8, 6, 8, 0),
+    Move.RED_SWEEP: (0, 0, 0, 0, 2),
 }
-_COUNT_MOVES = (Move.BIRTH, Move.FITTED_BIRTH, Move.SPLIT)
+_COUNT_MOVES = (Move.BIRTH, Move.FITTED_BIRTH, Move.HINTED_BIRTH, Move.SPLIT)
 
 
 def shares(model: Model, kind: int, pivoted: bool, quiet: bool, hinted: bool = False) -> dict[Move, int]:
     """The moves that can change something in this model. `quiet` data show no sign of a burst."""
-    chosen = {move: parts[(WHITE, BACKGROUND, RED).index(kind)] for move, parts in _SHARES.items()}
+    chosen = {move: parts[_COLUMNS.get((kind, quiet), -1)] for move, parts in _SHARES.items()}
     if model.count != "free":
         chosen |= dict.fromkeys(_COUNT_MOVES, 0)
     if (model.max_sources if model.count == "free" else model.count) < 2:
         chosen[Move.PAIR_STEP] = 0
     if not hinted:
-        chosen[Move.HINTED_BIRTH] = 0
-    if quiet and kind == BACKGROUND:
-        chosen[Move.FITTED_STEP] //= 8
+        chosen[Move.HINTED_BIRTH] = chosen[Move.HINTED_JUMP] = 0
     if model.efac[0] == model.efac[1]:
         chosen[Move.EFAC] = 0
     if kind == RED and model.has_background and not pivoted:

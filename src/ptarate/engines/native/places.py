@@ -3,11 +3,13 @@
 import numpy as np
 
 from ptarate.engines.native.state import Chain
+from ptarate.engines.native.trial import pick
 from ptarate.jit import kernel
 from ptarate.populations.kernels import uniform, within
 
 # At a signal-to-noise ratio ρ, the sky position is known to about 1/ρ radians and the epoch to this span/ρ.
-_EPOCH_SCALE = 0.15
+EPOCH_SCALE = 0.15
+_NEGLIGIBLE = 30.0  # e-folds; no run is long enough to draw a place so far out
 
 Vector = tuple[float, float, float]
 
@@ -26,7 +28,7 @@ def draw_place(chain: Chain, burst: np.record) -> None:
 @kernel
 def _days(chain: Chain, scale: float) -> float:
     low, high = chain.prior.t0_mjd
-    return _EPOCH_SCALE * scale * min(chain.like.data.span_days, 4 * (high - low))
+    return EPOCH_SCALE * scale * min(chain.like.data.span_days, 4 * (high - low))
 
 
 @kernel
@@ -76,6 +78,27 @@ def log_sky_density(gap: float, scale: float) -> float:
 def direction(burst: np.record) -> Vector:
     sin_theta = np.sqrt(1 - burst.cos_theta**2)
     return sin_theta * np.cos(burst.phi), sin_theta * np.sin(burst.phi), burst.cos_theta
+
+
+@kernel
+def draw_hinted(chain: Chain, burst: np.record) -> bool:
+    """A place about one of the hints. False if it lies outside the domain."""
+    hint = chain.hints[pick(chain, len(chain.hints))]
+    burst.t0_mjd = hint.t0_mjd + hint.days * chain.rng.standard_normal()
+    burst.cos_theta, burst.phi = hint.cos_theta, hint.phi
+    step_sky(chain, burst, hint.radians)
+    return within(burst.t0_mjd, chain.prior.t0_mjd)
+
+
+@kernel
+def log_hinted_density(chain: Chain, burst: np.record) -> float:
+    (low, high), (x, y, z), total = chain.prior.t0_mjd, direction(burst), 0.0
+    for hint in chain.hints:
+        gap = 1 - x * hint.x - y * hint.y - z * hint.z
+        exponent = ((burst.t0_mjd - hint.t0_mjd) / hint.days) ** 2 / 2 + gap / hint.radians**2
+        if exponent < _NEGLIGIBLE:
+            total += np.exp(-exponent) / (hint.days * hint.radians**2 * _cap(hint.radians))
+    return np.log(total / len(chain.hints) * 2 * (high - low) / np.sqrt(2 * np.pi))
 
 
 @kernel

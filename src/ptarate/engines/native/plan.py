@@ -8,6 +8,7 @@ then bring down whichever mode is best. The plan depends on the data and the set
 
 from dataclasses import dataclass
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ptarate.engines.interface import Problem
 from ptarate.engines.native.hints import box, matched_filter
 from ptarate.likelihood.interface import Points
 from ptarate.likelihood.layout import BACKGROUND, RED, WHITE
+from ptarate.populations.model import Model
 
 
 class _Effort(NamedTuple):
@@ -32,12 +34,15 @@ _EFFORT = {
     BACKGROUND: _Effort(4_000, 18_000, 50_000_000, 500),
     RED: _Effort(4_000, 120_000, 4_000_000, 300),  # each kept draw costs a dense solve
 }
-LATEST_TEMPERED_STAGE = 5
+LATEST_TEMPERED_STAGE = 7
 _FIRST_RUNGS = 5
 _RUNG_RATIO = 0.6
 _ANNEALING_STEPS = 100
 _ROUND = 40
+_COLD_FACTOR = 4  # so that the coldest rung still makes as many moves as a plain chain
 _PROBES = 200
+_QUIET_SHARE = 0.6  # of a block is enough for quiet data
+_RARE = 0.1  # expected mergers
 _QUIET = 0.25  # the likelihood's lowest power for data with no burst above an SNR of about 6
 
 
@@ -48,10 +53,12 @@ class Leg:
     betas: np.ndarray
     rounds: int
     moves: int
+    cold_factor: int = 1
 
     @property
     def cost(self) -> int:
-        return self.betas.size * self.rounds * self.moves
+        draws, rungs = self.betas.shape
+        return draws * (rungs - 1 + self.cold_factor) * self.rounds * self.moves
 
 
 def _no_bursts(efac: float, log10_A: np.ndarray) -> Points:
@@ -76,21 +83,33 @@ def _hottest(problem: Problem) -> float:
 
 
 def calls_for_tempering(stage: int, rhat: float) -> bool:
-    """After this stage. Where the chains only lack draws, plain doubling is the cheaper cure."""
-    return stage >= 1 and rhat > (1.2 if stage == 1 else 1.03)
+    """After this stage. Where the chains only lack draws, plain doubling is several times cheaper."""
+    return stage >= 2 and rhat > (1.3 if stage < 4 else 1.1)
+
+
+def _mergers_are_rare(model: Model) -> bool:
+    hyper = model.draw_hyper(np.random.default_rng(0), size=64)
+    return bool(np.median(model.derive(hyper)[:, 0]) < _RARE)
 
 
 class Plan:
+    annealed = slice(2 * _ANNEALING_STEPS // 3, None)  # the warm-up's draws at full power
+
     def __init__(self, problem: Problem) -> None:
         settings, usual = problem.settings, _EFFORT[problem.fast.kind]
         demand = settings.min_ess / settings.chains / 100
         self._tempers = problem.fast.kind != RED
         self._hottest = _hottest(problem)
         self.quiet = self._hottest == _QUIET
+        # Under white noise, blind births are cheap enough to find the bursts that a fair rate makes likely.
+        self.searches = problem.model.count == "free" and (
+            problem.fast.kind != WHITE or _mergers_are_rare(problem.model)
+        )
         self._draws = max(round(usual.draws * demand), 200)
         self._warmup = settings.native.warmup or round(-usual.annealing * np.log(self._hottest))
         # With a background, an unknown count is what mixes slowest.
         block = usual.block * (5 if problem.fast.kind == BACKGROUND and problem.model.count == "free" else 1)
+        block = round(block * _QUIET_SHARE) if self.quiet else block
         self._block = settings.native.block or block * self._draws // usual.draws
         self.budget = settings.native.max_moves or round(usual.budget * max(demand, 1))
 
@@ -109,10 +128,21 @@ class Plan:
         ladder = ladder[ladder > self._hottest * _RUNG_RATIO]
         melted = np.minimum(ladder, self._annealing())
         melted[:, 0] = 1
-        rounds = max(thinning // 4 // _ROUND, 1)
+        rounds = max(thinning // _COLD_FACTOR // _ROUND, 1)
         warming = max(rounds * self._draws // (2 * _ANNEALING_STEPS), 1)
-        return [Leg(melted, warming, _ROUND), Leg(np.tile(ladder, (self._draws, 1)), rounds, _ROUND)]
+        sampling = Leg(np.tile(ladder, (self._draws, 1)), rounds, _ROUND, _COLD_FACTOR)
+        return [Leg(melted, warming, _ROUND), sampling]
 
     def cost(self, stages: int, tempered_from: int) -> int:
         """Moves for each chain in the first so many stages, at all temperatures."""
         return sum(leg.cost for stage in range(stages) for leg in self.legs(stage, tempered_from))
+
+
+_plans: WeakKeyDictionary[Problem, Plan] = WeakKeyDictionary()
+
+
+def plan_for(problem: Problem) -> Plan:
+    """One for all the chains in this process, since it takes a matched filter."""
+    if problem not in _plans:
+        _plans[problem] = Plan(problem)
+    return _plans[problem]

@@ -17,7 +17,11 @@ HEAD = np.dtype(
     ],
     align=True,
 )
-HINT = np.dtype([(name, np.float64) for name in ("t0_mjd", "cos_theta", "phi", "snr")], align=True)
+# A place worth trying, with the widths of a proposal about it. A chain's hints are equally likely.
+HINT = np.dtype(
+    [(name, np.float64) for name in ("t0_mjd", "cos_theta", "phi", "x", "y", "z", "days", "radians")],
+    align=True,
+)
 NO_PIVOT = -1
 
 
@@ -48,6 +52,9 @@ class States(NamedTuple):
     bursts: np.ndarray
     red: np.ndarray
     earth: np.ndarray
+
+    def rows(self, chosen: slice | np.ndarray | list[int]) -> "States":
+        return States(*(values[chosen] for values in self))
 
 
 @kernel

@@ -8,6 +8,7 @@ from ptarate.engines.native.moves.efac import efac
 from ptarate.engines.native.moves.fitted_birth import fitted_birth
 from ptarate.engines.native.moves.fitted_step import fitted_step
 from ptarate.engines.native.moves.hinted_birth import hinted_birth
+from ptarate.engines.native.moves.hinted_jump import hinted_jump
 from ptarate.engines.native.moves.hyper import hyper
 from ptarate.engines.native.moves.pair_step import pair_step
 from ptarate.engines.native.moves.plain_step import plain_step
@@ -35,6 +36,7 @@ class Move(IntEnum):
     RED_SWEEP = 11
     HINTED_BIRTH = 12
     PAIR_STEP = 13
+    HINTED_JUMP = 14
 
 
 @kernel
@@ -65,4 +67,6 @@ def make_move(chain: Chain, move: int) -> bool:
         return hinted_birth(chain)
     if move == Move.PAIR_STEP:
         return pair_step(chain)
+    if move == Move.HINTED_JUMP:
+        return hinted_jump(chain)
     return red_sweep(chain)
