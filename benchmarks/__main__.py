@@ -1,4 +1,4 @@
-"""python -m benchmarks [toy] [joint] [samples] [campaign] [scaling]: Markdown tables, all of them by default."""
+"""python -m benchmarks [toy] [joint] [samples] [campaign] [scaling] [large]: Markdown tables, by default all."""
 
 import os
 import sys
@@ -9,7 +9,7 @@ os.environ.update(
     OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", XLA_FLAGS="--xla_cpu_multi_thread_eigen=false"
 )
 
-from benchmarks import campaign, efficiency, moves, scaling
+from benchmarks import campaign, efficiency, large, moves, scaling
 
 PARTS = {
     "toy": moves.toy,
@@ -17,6 +17,7 @@ PARTS = {
     "samples": efficiency.effective_samples,
     "campaign": campaign.overhead,
 }
+TABLES = {"scaling": (scaling.HEADER, scaling.scaling), "large": (large.HEADER, large.large)}
 
 
 def show(header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> None:
@@ -27,11 +28,12 @@ def show(header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> None:
 
 
 if __name__ == "__main__":
-    chosen = sys.argv[1:] or [*PARTS, "scaling"]
-    if not set(chosen) <= {*PARTS, "scaling"}:
+    chosen = sys.argv[1:] or [*PARTS, *TABLES]
+    if not set(chosen) <= {*PARTS, *TABLES}:
         sys.exit(__doc__)
-    if chosen != ["scaling"]:
+    if PARTS.keys() & chosen:
         rows = (row for name, part in PARTS.items() if name in chosen for row in part())
         show(("Measure", "ptarate", "Peer", "Ratio", "Target"), rows)
-    if "scaling" in chosen:
-        show(scaling.HEADER, scaling.scaling())
+    for name, (header, measure) in TABLES.items():
+        if name in chosen:
+            show(header, measure())

@@ -1,10 +1,9 @@
 """Cost and peak memory against pulsars, TOAs, modes and k. Each size runs in a process of its own."""
 
-import multiprocessing
 import time
 from collections.abc import Iterator
-from pathlib import Path
 
+from benchmarks.memory import in_new_process, peak_memory
 from benchmarks.timing import duration, move_cost
 from ptarate.analysis import Analysis
 from ptarate.config.load import parse_campaign
@@ -23,15 +22,6 @@ SIZES = (
 )
 
 
-def _peak_memory() -> str:
-    # getrusage would report the parent's peak, which a new process inherits.
-    status = Path("/proc/self/status")
-    lines = status.read_text().splitlines() if status.exists() else []
-    return next(
-        (f"{int(line.split()[1]) * 1.024e-3:.0f} MB" for line in lines if line.startswith("VmHWM")), "unknown"
-    )
-
-
 def _measure(model: str, pulsars: int, toas: int, modes: int, k: int) -> tuple[str, ...]:
     content = {"array": {"pulsars": pulsars, "toas": toas}, "population": {"model": model, "count": k}}
     analysis = Analysis(parse_campaign(content | {"background": {"modes": modes or 1}}))
@@ -47,11 +37,10 @@ def _measure(model: str, pulsars: int, toas: int, modes: int, k: int) -> tuple[s
         str(k),
         duration(cost),
         duration(tables),
-        _peak_memory(),
+        peak_memory(),
     )
 
 
 def scaling() -> Iterator[tuple[str, ...]]:
     for size in SIZES:
-        with multiprocessing.get_context("spawn").Pool(1) as pool:
-            yield pool.apply(_measure, size)
+        yield in_new_process(_measure, *size)
