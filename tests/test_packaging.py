@@ -13,7 +13,7 @@ import ptarate
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 # A module may import only from its own layer and from those before it. The longest name that fits counts.
 LAYERS = """
-    errors textfile terminal bundle catalog streams jit intrinsics posterior store config physics populations
+    errors textfile terminal workers bundle catalog streams jit intrinsics posterior store config physics populations
     config.load config.resolve data simulation likelihood engines analysis engines.warm calibration crosscheck
     rates plots jobs api cli
 """.split()  # noqa: SIM905

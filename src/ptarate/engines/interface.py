@@ -32,6 +32,7 @@ class Problem:
     seed: int
     realization: int
     pulsars: tuple[str, ...] = ()
+    cores: int = 1  # that `combine` may use; no result depends on it
 
     def task_stream(self, task: int) -> np.random.Generator:
         return stream(self.seed, Stage.TASK, self.realization, task)

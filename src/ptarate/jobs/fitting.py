@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -16,6 +15,7 @@ from ptarate.store.checkpoint import INTERVAL_S, FileCheckpoint
 from ptarate.store.files import to_json
 from ptarate.store.fit import Fit, write_archive
 from ptarate.store.layout import RECORD
+from ptarate.workers import cpu_seconds
 
 if TYPE_CHECKING:
     import numpy as np
@@ -41,10 +41,10 @@ class Fitting:
 
     @classmethod
     def simulated(cls, plan: Plan, analysis: Analysis, realization: int, full: bool) -> Fitting:
-        start_s = time.process_time()
+        start_s = cpu_seconds()
         data = analysis.simulate(realization)
         problem = analysis.problem(data.residuals_s, realization)
-        return cls(plan, analysis, data.residuals_s, problem, full, data.truth, time.process_time() - start_s)
+        return cls(plan, analysis, data.residuals_s, problem, full, data.truth, cpu_seconds() - start_s)
 
     @classmethod
     def measured(cls, plan: Plan, analysis: Analysis, realization: int, truth: Any) -> Fitting:
@@ -64,9 +64,9 @@ class Fitting:
             return done
         if self.plan.parts.checkpoint(self.problem.realization, task).exists():
             logging.getLogger("ptarate").info("Resuming task %d from its checkpoint.", task)
-        start_s = time.process_time()
+        start_s = cpu_seconds()
         part = engines.load_engine(self.plan.campaign.sampler.engine).run_task(self.problem, task, checkpoint)
-        cpu_s = time.process_time() - start_s
+        cpu_s = cpu_seconds() - start_s
         if save or self._keeps_parts or cpu_s > INTERVAL_S / 4:
             stored.save((part, cpu_s))
         checkpoint.discard()
@@ -76,9 +76,9 @@ class Fitting:
         """Run the tasks that are left, combine them, and store the result."""
         tasks = engines.tasks(self.plan.campaign)
         parts, seconds = zip(*(self.run_task(task, save=False) for task in tasks), strict=True)
-        engine, start_s = engines.load_engine(self.plan.campaign.sampler.engine), time.process_time()
+        engine, start_s = engines.load_engine(self.plan.campaign.sampler.engine), cpu_seconds()
         posterior = engine.combine(self.problem, parts, self._checkpoint(None))
-        self.cpu_s += sum(seconds) + time.process_time() - start_s
+        self.cpu_s += sum(seconds) + cpu_seconds() - start_s
         fit = self._store(replace(posterior, warnings=(*posterior.warnings, *self.warnings)))
         self._checkpoint(None).discard()
         for task in () if self._keeps_parts else tasks:

@@ -1,13 +1,11 @@
 """One fit into a folder of its own, on this machine and without Snakemake."""
 
 import logging
-import multiprocessing
-import os
 import threading
 import time
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,9 +19,9 @@ from ptarate.plots import draw_all
 from ptarate.store.fit import Fit, read_fit
 from ptarate.store.lock import locked
 from ptarate.terminal import duration
+from ptarate.workers import each_forked
 
 _log = logging.getLogger("ptarate")
-_inherited: list[Fitting] = []  # forked workers read the tables in place
 
 
 def fit_into(
@@ -60,44 +58,20 @@ def fit_into(
 
 def _sample(fitting: Fitting, cores: int) -> None:
     tasks = engines.tasks(fitting.plan.campaign)
-    kind = "The run at k =" if fitting.plan.campaign.sampler.engine == "nested" else "Chain"
-    _inherited[:] = [fitting]
+    nested = fitting.plan.campaign.sampler.engine == "nested"
+    kind = "The run at k =" if nested else "Chain"
+    fitting.problem = replace(fitting.problem, cores=cores)
+
+    def run_task(task: int) -> None:
+        fitting.run_task(task, save=True)
+
     with _stage("Sampling"):
-        for count, task in enumerate(_run_tasks(tasks, cores), start=1):
+        # The largest k takes longest, so it goes first.
+        done = each_forked(run_task, tasks[::-1] if nested else tasks, cores)
+        for count, (task, _) in enumerate(done, start=1):
             _log.info("  %s %d is done (%d of %d).", kind, task, count, len(tasks))
-    _inherited.clear()
     with _stage("Combining, and extending until the chains agree"):
         fitting.finish()
-
-
-def _run_tasks(tasks: Sequence[int], cores: int) -> Iterator[int]:
-    if cores == 1:
-        yield from map(_run_task, tasks)
-        return
-    pool = ProcessPoolExecutor(min(cores, len(tasks)), multiprocessing.get_context("fork"), _die_with_parent)
-    try:
-        # The largest k takes longest, so it goes first.
-        for future in as_completed([pool.submit(_run_task, task) for task in reversed(tasks)]):
-            yield future.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _die_with_parent() -> None:
-    """A worker that outlived a killed fit would hold its folder's lock for ever."""
-
-    def watch(parent: int) -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    parent = multiprocessing.parent_process()
-    threading.Thread(target=watch, args=(parent and parent.pid,), daemon=True).start()
-
-
-def _run_task(task: int) -> int:
-    _inherited[0].run_task(task, save=True)
-    return task
 
 
 @contextmanager

@@ -80,6 +80,12 @@ def test_extending_the_chains_resumes_exactly_and_stops_at_the_budget(tiny):
     assert not whole.converged and whole.diagnostics["iterations_in_last_block"] == 40
 
 
+def test_two_cores_extend_the_chains_as_one_does(tiny):
+    problem, parts = tiny
+    one, two = (eryn.combine(replace(problem, cores=cores), parts, NoCheckpoint()) for cores in (1, 2))
+    np.testing.assert_equal(two.draws, one.draws)
+
+
 def test_numpys_global_state_neither_matters_nor_changes(tiny):
     problem, parts = tiny
     np.random.seed(5)  # noqa: NPY002

@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support import importance, problems
 
 from ptarate.analysis import Analysis
 from ptarate.config.load import load_campaign
-from ptarate.engines import native, sample
+from ptarate.engines import native, sample, together
 from ptarate.engines.interface import NoCheckpoint
 from ptarate.engines.native import plan, walker
 from ptarate.likelihood.interface import Points
@@ -195,6 +197,31 @@ def test_resuming_from_any_pause_gives_the_same_draws(monkeypatch, red):
     ]:
         resumed = native.combine(problem, parts, Recorder(state))
         assert all(np.array_equal(resumed.draws[name], values) for name, values in whole.draws.items())
+
+
+@pytest.mark.parametrize("red", [False, True], ids=["white", "red noise"])
+def test_two_cores_that_hand_back_at_every_pause_give_the_draws_of_one(monkeypatch, red):
+    monkeypatch.setattr(walker, "_PAUSE", dict.fromkeys(range(3), 2500))
+    monkeypatch.setattr(walker, "_DENSE_PAUSE", 200)
+    monkeypatch.setattr(together, "_TURN_S", 0)
+    sampler = {"chains": 3, "native": {"warmup": 300, "block": 600, "max_moves": 6000}}
+    analysis = problems.red_noise_analysis(sampler=sampler) if red else problems.analysis(sampler=sampler)
+    problem = problems.problem(analysis)
+    one, two = (sample(analysis.campaign, replace(problem, cores=cores)) for cores in (1, 2))
+    assert one.diagnostics == two.diagnostics and one.diagnostics["stages"] > 2
+    assert all(np.array_equal(two.draws[name], values) for name, values in one.draws.items())
+
+
+def test_a_resumed_fit_repeats_no_dense_solve(monkeypatch):
+    sampler = {"chains": 2, "native": {"warmup": 300, "block": 600, "max_moves": 1000}}
+    problem, recorder = problems.problem(problems.red_noise_analysis(sampler=sampler)), Recorder()
+    parts = [native.run_task(problem, task, NoCheckpoint()) for task in range(2)]
+    whole = native.combine(problem, parts, recorder)
+    sizes, evaluate = [], problem.fast.evaluate
+    monkeypatch.setattr(problem.fast, "evaluate", lambda at: sizes.append(len(at.counts)) or evaluate(at))
+    resumed = native.combine(problem, parts, Recorder(recorder.states[-3]))
+    assert [size for size in sizes if size > 1] == [walker._DENSE_PAUSE] * 2
+    assert np.array_equal(resumed.draws["log_likelihood"], whole.draws["log_likelihood"])
 
 
 def test_a_loud_burst_that_only_just_evens_the_odds_gets_its_share():

@@ -76,6 +76,19 @@ def test_the_harness_sees_a_likelihood_at_the_wrong_power(move):
         harness.assert_keeps(problem, sample, applier(problem, move, 0.75))
 
 
+@pytest.mark.parametrize("move", [Move.HINTED_BIRTH, Move.HINTED_JUMP])
+def test_the_harness_sees_hints_drawn_about_one_place_and_weighed_about_another(monkeypatch, move):
+    def misplaced(problem, places, radians, right=make_hints):
+        hints = right(problem, places, radians)
+        hints["cos_theta"] *= 0.5
+        return hints
+
+    monkeypatch.setitem(globals(), "make_hints", misplaced)
+    problem, sample = exact("toy", 0)
+    with pytest.raises(AssertionError, match="does not keep"):
+        harness.assert_keeps(problem, sample, applier(problem, move, 0))
+
+
 def test_the_harness_sees_a_rate_that_is_a_fifth_too_high():
     problem, sample = exact("toy", 0)
 

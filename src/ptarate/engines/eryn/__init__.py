@@ -1,6 +1,6 @@
 """The transdimensional route: reversible jumps and parallel tempering in Eryn."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ptarate.engines.eryn.chain import Chain, advance, restart_block, start_chai
 from ptarate.engines.eryn.summary import summarize
 from ptarate.engines.eryn.target import Target
 from ptarate.engines.interface import Checkpoint, Part, Problem
+from ptarate.engines.together import carry_forward
 from ptarate.posterior import Posterior
 
 _DRAWS_PER_WALKER = 200
@@ -18,12 +19,9 @@ def run_task(problem: Problem, task: int, checkpoint: Checkpoint) -> Part:
     """Warm up one ensemble, and run its first block."""
     target, settings = Target(problem), problem.settings.eryn
     chain = checkpoint.load() or start_chain(problem.task_stream(task), target, settings)
-
-    def save() -> None:
+    for _ in advance(chain, target, settings, settings.block, _DRAWS_PER_WALKER):
         if checkpoint.due():
             checkpoint.save(chain)
-
-    advance(chain, target, settings, settings.block, _DRAWS_PER_WALKER, save)
     return chain.to_part()
 
 
@@ -36,9 +34,12 @@ def combine(problem: Problem, parts: Sequence[Part], checkpoint: Checkpoint) -> 
         if checkpoint.due():
             checkpoint.save((block, chains))
 
+    def extend(chain: Chain) -> Iterator[None]:
+        return advance(chain, target, settings, block, _draws_per_walker(problem.settings))
+
     while True:
-        for chain in chains if block > settings.block else ():
-            advance(chain, target, settings, block, _draws_per_walker(problem.settings), save)
+        if block > settings.block:
+            carry_forward(chains, extend, save, problem.cores)
         posterior = summarize(problem, target, chains, block)
         # With the next, the blocks add up to this.
         if posterior.converged or 4 * block - settings.block > settings.max_iterations:

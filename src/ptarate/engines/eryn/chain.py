@@ -4,7 +4,7 @@ It advances in short stages, each a fresh sampler seeded by the chain and the st
 is a few arrays, and resuming is exact. Eryn's HDF backend is not used: resuming from it fails.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Self
 
@@ -102,23 +102,18 @@ def restart_block(chains: Sequence[Chain]) -> None:
 
 
 def advance(
-    chain: Chain,
-    target: Target,
-    settings: ErynSettings,
-    iterations: int,
-    draws: int,
-    after_stage: Callable[[], None],
-) -> None:
-    """Finish the warm-up, and a block of about that many iterations and draws for each walker."""
+    chain: Chain, target: Target, settings: ErynSettings, iterations: int, draws: int
+) -> Iterator[None]:
+    """Finish the warm-up, and a block of about that many iterations and draws for each walker, stage by stage."""
     length = -(-min(draws, iterations) // _BLOCK_STAGES)
     thin = max(round(iterations / (length * _BLOCK_STAGES)), 1)
     while chain.stage < _WARMUP_STAGES:
         _warm_up_stage(chain, target, settings)
-        after_stage()
+        yield
     while len(chain.draws.counts) < length * _BLOCK_STAGES:
         states, _ = _stage(chain, target, 1.0, length, thin)
         chain.draws = _each(lambda old, new: np.concatenate([old, new[:, 0]]), chain.draws, states)
-        after_stage()
+        yield
 
 
 def _warm_up_stage(chain: Chain, target: Target, settings: ErynSettings) -> None:

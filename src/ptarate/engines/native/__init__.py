@@ -1,6 +1,6 @@
 """The compiled reversible-jump sampler."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,21 +14,26 @@ from ptarate.engines.native.hints import learned_hints
 from ptarate.engines.native.moves import Move
 from ptarate.engines.native.plan import Plan, calls_for_tempering, plan_for
 from ptarate.engines.native.walker import Walker
+from ptarate.engines.together import carry_forward
 from ptarate.likelihood.layout import RED
 from ptarate.posterior import Posterior
 
 
-def _work(steps: Iterable[None], walkers: Sequence[Walker], checkpoint: Checkpoint) -> None:
-    for _ in steps:
+def _carry(
+    walkers: list[Walker], steps: Callable[[Walker], Iterator[None]], checkpoint: Checkpoint, cores: int = 1
+) -> None:
+    def save() -> None:
         if checkpoint.due():
             checkpoint.save([walker.to_part() for walker in walkers])
+
+    carry_forward(walkers, steps, save, cores)
 
 
 def run_task(problem: Problem, task: int, checkpoint: Checkpoint) -> Part:
     """One chain from the prior, through its warm-up and its first block."""
     saved = checkpoint.load()
     walker = Walker.start(problem, task) if saved is None else Walker.from_part(saved[0])
-    _work(walker.run(problem, plan_for(problem)), [walker], checkpoint)
+    _carry([walker], lambda walker: walker.run(problem, plan_for(problem)), checkpoint)
     return walker.to_part()
 
 
@@ -62,9 +67,8 @@ def _diagnostics(plan: Plan, walkers: Sequence[Walker]) -> dict[str, Any]:
     }
 
 
-def _posterior(problem: Problem, walkers: Sequence[Walker], checkpoint: Checkpoint) -> Posterior:
-    for walker in walkers:
-        _work(walker.evaluate(problem), walkers, checkpoint)
+def _posterior(problem: Problem, walkers: list[Walker], checkpoint: Checkpoint) -> Posterior:
+    _carry(walkers, lambda walker: walker.evaluate(problem), checkpoint, problem.cores)
     return build_posterior(
         problem,
         to_draws([walker.draws for walker in walkers]),
@@ -77,8 +81,7 @@ def combine(problem: Problem, parts: Sequence[Part], checkpoint: Checkpoint) -> 
     """Extend the chains, stage by stage, until they agree or the budget ends."""
     plan, walkers = plan_for(problem), [Walker.from_part(part) for part in checkpoint.load() or parts]
     while True:
-        for walker in walkers:
-            _work(walker.run(problem, plan), walkers, checkpoint)
+        _carry(walkers, lambda walker: walker.run(problem, plan), checkpoint, problem.cores)
         promising, rhat = _first_look(problem, walkers)
         stage, tempered_from = walkers[0].stage, walkers[0].tempered_from
         if calls_for_tempering(stage, rhat):
