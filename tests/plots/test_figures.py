@@ -17,6 +17,7 @@ from ptarate.plots.recovery import recovery
 from ptarate.plots.results import EnsembleResult, FitResult
 from ptarate.plots.source_corner import source_corner
 from ptarate.plots.style import styled
+from ptarate.plots.triangle import triangle
 
 INJECTION = {"hyperparameters": {"lambda": 2, "alpha": 0.5, "beta": 1, "kappa": 0}, "count": 2}
 
@@ -61,6 +62,14 @@ def test_fixed_hyperparameters_get_no_panel(tmp_path, free):
     priors = dict.fromkeys(["lambda", "alpha", "beta", "kappa"][free:], 1)
     plot = hyper_corner({"posterior": FitResult(stored_fit(tmp_path, {"population": {"priors": priors}}))})
     assert (len(plot.figure.axes) if plot else 0) == free * (free + 1) // 2
+
+
+def test_a_flat_panel_gets_no_contours_and_a_sloping_one_keeps_them():
+    a, b, c = np.random.default_rng(0).random((3, 20_000))
+    sample = {"a": a, "b": b, "c": c**0.8}
+    figure = triangle({"": sample}, {name: name for name in sample}, dict.fromkeys(sample, (0, 1)), {}, 20, 1)
+    assert [bool(figure.axes[i].collections) for i in (1, 3, 4)] == [False, True, True]
+    assert figure.legends[0].texts[-1].get_text() == "no contours: flat"
 
 
 def test_a_fit_without_mergers_has_no_figures_of_them(tmp_path):

@@ -1,5 +1,6 @@
 """Stored results, as the figures read them."""
 
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,6 +22,7 @@ from ptarate.store.manifest import read_manifest
 from ptarate.store.records import Record, read_records
 
 MOST_DRAWS = 4000
+_REPORTED = ("realization", "status", "k_true", "p_k", "reasons", "warnings", "cpu_s", "log")
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +106,8 @@ class EnsembleResult(Result):
 
     @cached_property
     def records(self) -> list[Record]:
-        return list(read_records(self.folder))
+        """Only what the report reads: the whole records of 100,000 realizations take a gigabyte."""
+        return list(map(_slim, read_records(self.folder)))
 
     @property
     def fitted(self) -> list[Record]:
@@ -121,6 +124,11 @@ class EnsembleResult(Result):
         unsound = ", ".join(f"{n} {status}" for status, n in counts.items() if n and status != "ok")
         total = self.calibration.realizations
         return f"{total} realization{'s' * (total != 1)}" + (f" ({unsound})" if unsound else "")
+
+
+def _slim(record: Record) -> Record:
+    moments = {sys.intern(name): (row["mean"], row["sd"]) for name, row in record["parameters"].items()}
+    return {key: record[key] for key in _REPORTED if key in record} | {"moments": moments}
 
 
 def _coordinates(sources: Mapping[str, np.ndarray] | np.ndarray) -> dict[str, np.ndarray]:

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ptarate.plots.style import COLUMN, PAGE, SERIES, TRUTH, plain
@@ -29,6 +30,7 @@ def triangle(
     figure = Figure(figsize=(side, side))
     for number, columns in enumerate(samples.values()):
         colour, dashes = SERIES[number]
+        earlier = {drawn for axes in figure.axes for drawn in axes.collections}
         corner.corner(
             np.column_stack([columns[name] for name in names]),
             fig=figure,
@@ -47,13 +49,28 @@ def triangle(
             max_n_ticks=3,
             quiet=True,
         )
+        for row, column in zip(*np.tril_indices(size, -1), strict=True):
+            pair, axes = (names[column], names[row]), figure.axes[row * size + column]
+            if _is_flat([columns[name] for name in pair], [limits[name] for name in pair]):
+                for contours in set(axes.collections) - earlier:
+                    contours.remove()
+                if number == 0:
+                    axes.set_facecolor(to_rgba(colour, 0.15))
     _finish(figure, [labels[name] for name in names], [np.atleast_1d(truths.get(name, [])) for name in names])
     handles = [Line2D([], [], color=colour, linestyle=dashes) for colour, dashes in SERIES[: len(samples)]]
     texts = [plain(name) for name in samples]
+    if any(axes.get_facecolor()[3] < 1 and not axes.collections for axes in figure.axes):
+        handles, texts = [*handles, Patch(color=to_rgba(SERIES[0][0], 0.15))], [*texts, "no contours: flat"]
     if any(name in truths for name in names):
         handles, texts = [*handles, Line2D([], [], **TRUTH)], [*texts, "truth"]
     figure.legend(handles, texts, loc="upper right")
     return figure
+
+
+def _is_flat(pair: Sequence[np.ndarray], limits: Sequence[Sequence[float]]) -> bool:
+    """Whether the density over a panel is even, to a tenth or to its noise. Contours would then trace that noise."""
+    counts = np.histogram2d(pair[0], pair[1], bins=5, range=limits)[0]
+    return bool(counts.min() > 0 and counts.var() < (0.1 * counts.mean()) ** 2 + 3 * counts.mean())
 
 
 def _finish(figure: Figure, labels: list[str], truths: list[np.ndarray]) -> None:

@@ -92,8 +92,8 @@ def _contraction(result: EnsembleResult) -> Section:
     rows = []
     # ln L has its own constant in each realization, and so no prior.
     for name in (name for name in result.calibration.quantities if name != "log_likelihood"):
-        summaries = [record["parameters"][name] for record in result.fitted if name in record["parameters"]]
-        means, sds = (np.array([each[key] for each in summaries], dtype=float) for key in ("mean", "sd"))
+        moments = [record["moments"][name] for record in result.fitted if name in record["moments"]]
+        means, sds = np.array(moments, dtype=float).reshape(-1, 2).T
         if len(means) and (share := contraction(means, sds)) is not None:
             rows.append(
                 [
