@@ -256,3 +256,34 @@ def test_a_loud_burst_that_only_just_evens_the_odds_gets_its_share():
         ratios.std() / ratios.mean() / np.sqrt(n) / 4, 0.5 / np.sqrt(posterior.parameters["k"]["ess"])
     )
     assert posterior.converged and abs(posterior.p_k[1] - 0.5) < 4 * error < 0.25
+
+
+def test_with_a_fixed_count_a_burst_that_the_population_all_but_forbids_gets_its_share():
+    source = {"t0_mjd": 55800, "cos_theta": 0.3, "phi": 2, "psi": 1, "chirp_mass": 6e9, "distance_mpc": 300}
+    priors = {"lambda": 1.0, "alpha": 18.3, "beta": 1, "kappa": -4}
+    population = {"max_sources": 1, "count": 1, "priors": priors, "domain": {"distance_mpc": [200, 500]}}
+    sections = {"population": population, "noise": {"efac": 1}, "injection": {"sources": [source]}}
+    analysis = problems.analysis("toy", {"pulsars": 15, "precision_ns": 135}, **sections)
+    problem, model, hyper = problems.problem(analysis), analysis.model, list(priors.values())
+
+    def ratios(sources):
+        ones = np.ones(len(sources))
+        values = problem.fast.log_likelihood(
+            Points(sources[:, None], np.arange(len(ones)).clip(0, 1), ones, ones)
+        )
+        return np.exp(values[1:] - values[0])
+
+    # The loud mode by importance sampling in a box that holds it, and the quiet one from the prior.
+    rng, n = np.random.default_rng(0), 1_000_000
+    loud = model.draw_sources(rng, hyper, n)
+    low, high = np.array([[55660, 0.05, 1.5, 0.78, 9.4], [55960, 0.47, 2.55, 1.22, 9.9]])
+    loud["t0_mjd"], loud["cos_theta"], loud["phi"], loud["psi"], dex = rng.uniform(low, high, (n, 5)).T
+    loud["strain"] *= 10**dex / loud["chirp_mass"]
+    per_dex = 17.3 * np.log(10) * 10 ** (-17.3 * (dex[1:] - 8))
+    weights = ratios(loud) * per_dex * np.prod(high - low) / (5600 * 2 * 2 * np.pi * np.pi)
+    share = weights.mean() / (weights.mean() + ratios(model.draw_sources(rng, hyper, 20_000)).mean())
+
+    posterior = sample(analysis.campaign, problem)
+    error = np.hypot(weights.std() / weights.mean() / np.sqrt(n) * share * (1 - share), 0.5 / np.sqrt(400))
+    assert 0.3 < share < 0.9 and posterior.converged
+    assert abs(np.mean(posterior.sources["strain"] > 2e-15) - share) < 4 * error < 0.2

@@ -53,7 +53,8 @@ def _point(states: States, row: int, count: int) -> Points:
     return Points(draws.catalogs[0], np.array([count]), head["efac"], head["log10_A"], red_noise)
 
 
-def _peak(problem: Problem, point: Points, rng: np.random.Generator) -> tuple[float, ...]:
+def peak(problem: Problem, point: Points, rng: np.random.Generator) -> tuple[float, ...]:
+    """The epoch, cos θ, φ and SNR of the best further burst."""
     low, high = box(problem)
     places = rng.uniform(low, high, (_BROAD, 3))
     for reach in (0.06, 0.02):
@@ -67,7 +68,7 @@ def _peak(problem: Problem, point: Points, rng: np.random.Generator) -> tuple[fl
 def peak_hints(problem: Problem, ladder: States, rng: np.random.Generator) -> np.ndarray:
     """Under the coldest state's noise: the loudest burst in the data, and the loudest that its catalog leaves."""
     counts = sorted({0, int(ladder.head["count"][0])})
-    peaks = np.array([_peak(problem, _point(ladder, 0, count), rng) for count in counts])
+    peaks = np.array([peak(problem, _point(ladder, 0, count), rng) for count in counts])
     peaks = peaks[peaks[:, 3] > _LEAST_PEAK_SNR]
     radians = _PEAK_WIDTHS / peaks[:, 3:]
     return make_hints(problem, peaks[:, :3].repeat(len(_PEAK_WIDTHS), axis=0), radians.ravel())

@@ -20,6 +20,7 @@ _SHARES = {
     Move.FITTED_BIRTH: (18, 10, 18, 14, 14),
     Move.HINTED_BIRTH: (36, 24, 30, 24, 60),
     Move.HINTED_JUMP: (8, 6, 5, 4, 6),
+    Move.HINTED_REPLACE: (36, 24, 30, 24, 60),
     Move.SPLIT: (24, 8, 3, 2, 4),
     Move.REPLACE: (4, 4, 6, 5, 6),
     Move.RESHAPE: (50, 40, 18, 14, 18),
@@ -30,17 +31,17 @@ _SHARES = {
     Move.RED_SWEEP: (0, 0, 0, 0, 2),
 }
 _COUNT_MOVES = (Move.BIRTH, Move.FITTED_BIRTH, Move.HINTED_BIRTH, Move.SPLIT)
+_HINTED_MOVES = (Move.HINTED_BIRTH, Move.HINTED_JUMP, Move.HINTED_REPLACE)
 
 
 def shares(model: Model, kind: int, pivoted: bool, quiet: bool, hinted: bool = False) -> dict[Move, int]:
     """The moves that can change something in this model. `quiet` data show no sign of a burst."""
     chosen = {move: parts[_COLUMNS.get((kind, quiet), -1)] for move, parts in _SHARES.items()}
-    if model.count != "free":
-        chosen |= dict.fromkeys(_COUNT_MOVES, 0)
+    chosen |= dict.fromkeys([Move.HINTED_REPLACE] if model.count == "free" else _COUNT_MOVES, 0)
     if (model.max_sources if model.count == "free" else model.count) < 2:
         chosen[Move.PAIR_STEP] = 0
     if not hinted:
-        chosen[Move.HINTED_BIRTH] = chosen[Move.HINTED_JUMP] = 0
+        chosen |= dict.fromkeys(_HINTED_MOVES, 0)
     if model.efac[0] == model.efac[1]:
         chosen[Move.EFAC] = 0
     if kind == RED and model.has_background and not pivoted:

@@ -14,10 +14,9 @@ import numpy as np
 
 from ptarate.catalog import SOURCE
 from ptarate.engines.interface import Problem
-from ptarate.engines.native.hints import box, matched_filter
+from ptarate.engines.native.hints import box, matched_filter, peak
 from ptarate.likelihood.interface import Points
 from ptarate.likelihood.layout import BACKGROUND, RED, WHITE
-from ptarate.populations.model import Model
 
 
 class _Effort(NamedTuple):
@@ -42,6 +41,7 @@ _ROUND = 40
 _COLD_FACTOR = 4  # so that the coldest rung still makes as many moves as a plain chain
 _PROBES = 200
 _QUIET_SHARE = 0.6  # of a block is enough for quiet data
+_LEAST_SNR = 4.5
 _RARE = 0.1  # expected mergers
 _QUIET = 0.25  # the likelihood's lowest power for data with no burst above an SNR of about 6
 
@@ -66,30 +66,39 @@ def _no_bursts(efac: float, log10_A: np.ndarray) -> Points:
     return Points(np.zeros((n, 0), SOURCE), np.zeros(n, int), np.full(n, efac), log10_A)
 
 
+def _rough_noise(problem: Problem) -> Points:
+    """The EFAC, or else the background, that fits the data without any burst."""
+    model, fast = problem.model, problem.fast
+    if fast.kind == WHITE:
+        efac = float(np.clip(np.sqrt(fast.data.chi2 / fast.data.dof), *model.efac))
+        return _no_bursts(efac, np.array([np.nan]))
+    least, most = np.clip(model.log10_A_limits, -19, -12)
+    grid, efac = np.linspace(least, most, 30), float(np.clip(1.0, *model.efac))
+    return _no_bursts(efac, grid[[np.argmax(fast.log_likelihood(_no_bursts(efac, grid)))]])
+
+
 def _hottest(problem: Problem) -> float:
     """The likelihood's power at which the data's loudest burst is just lost, by a coarse matched filter."""
-    model, fast = problem.model, problem.fast
-    if fast.kind == RED:
+    if problem.fast.kind == RED:
         return 0.01
-    log10_A, efac = np.array([np.nan]), float(np.clip(np.sqrt(fast.data.chi2 / fast.data.dof), *model.efac))
-    if fast.kind == BACKGROUND:
-        least, most = np.clip(model.log10_A_limits, -19, -12)
-        grid, efac = np.linspace(least, most, 30), float(np.clip(1.0, *model.efac))
-        log10_A = grid[[np.argmax(fast.log_likelihood(_no_bursts(efac, grid)))]]
-    low, high = box(problem)
-    places = np.random.default_rng(0).uniform(low, high, (_PROBES, 3))
-    snr_squared = matched_filter(problem, _no_bursts(efac, log10_A), places)
+    places = np.random.default_rng(0).uniform(*box(problem), (_PROBES, 3))
+    snr_squared = matched_filter(problem, _rough_noise(problem), places)
     return float(np.clip(10 / max(np.nanmax(snr_squared), 1), 1e-8, _QUIET))
+
+
+def _needs_peaks(problem: Problem) -> bool:
+    """Whether each chain should look for the matched filter's peaks."""
+    model, kind, rng = problem.model, problem.fast.kind, np.random.default_rng(0)
+    if model.count != "free":
+        # One search here spares the chains theirs, in the many data sets that hold no peak.
+        return model.count > 0 and (kind == RED or peak(problem, _rough_noise(problem), rng)[3] > _LEAST_SNR)
+    # Under white noise, blind births are cheap enough to find the bursts that a fair rate makes likely.
+    return kind != WHITE or bool(np.median(model.derive(model.draw_hyper(rng, size=64))[:, 0]) < _RARE)
 
 
 def calls_for_tempering(stage: int, rhat: float) -> bool:
     """After this stage. Where the chains only lack draws, plain doubling is several times cheaper."""
     return stage >= 2 and rhat > (1.3 if stage < 4 else 1.1)
-
-
-def _mergers_are_rare(model: Model) -> bool:
-    hyper = model.draw_hyper(np.random.default_rng(0), size=64)
-    return bool(np.median(model.derive(hyper)[:, 0]) < _RARE)
 
 
 class Plan:
@@ -101,10 +110,7 @@ class Plan:
         self._tempers = problem.fast.kind != RED
         self._hottest = _hottest(problem)
         self.quiet = self._hottest == _QUIET
-        # Under white noise, blind births are cheap enough to find the bursts that a fair rate makes likely.
-        self.searches = problem.model.count == "free" and (
-            problem.fast.kind != WHITE or _mergers_are_rare(problem.model)
-        )
+        self.searches = _needs_peaks(problem)
         self._draws = max(round(usual.draws * demand), 200)
         self._warmup = settings.native.warmup or round(-usual.annealing * np.log(self._hottest))
         # With a background, an unknown count is what mixes slowest.

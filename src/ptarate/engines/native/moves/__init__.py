@@ -9,6 +9,7 @@ from ptarate.engines.native.moves.fitted_birth import fitted_birth
 from ptarate.engines.native.moves.fitted_step import fitted_step
 from ptarate.engines.native.moves.hinted_birth import hinted_birth
 from ptarate.engines.native.moves.hinted_jump import hinted_jump
+from ptarate.engines.native.moves.hinted_replace import hinted_replace
 from ptarate.engines.native.moves.hyper import hyper
 from ptarate.engines.native.moves.pair_step import pair_step
 from ptarate.engines.native.moves.plain_step import plain_step
@@ -37,6 +38,7 @@ class Move(IntEnum):
     HINTED_BIRTH = 12
     PAIR_STEP = 13
     HINTED_JUMP = 14
+    HINTED_REPLACE = 15
 
 
 @kernel
@@ -69,4 +71,6 @@ def make_move(chain: Chain, move: int) -> bool:
         return pair_step(chain)
     if move == Move.HINTED_JUMP:
         return hinted_jump(chain)
+    if move == Move.HINTED_REPLACE:
+        return hinted_replace(chain)
     return red_sweep(chain)

@@ -35,12 +35,12 @@ def add_fitted(chain: Chain, count: int, log_place_density: float) -> bool:
 
 
 @kernel
-def remove_fitted(chain: Chain, count: int, log_place_density: float) -> bool:
-    """Try the trial without its last burst: the reverse of `add_fitted`."""
+def drop_fitted(chain: Chain, count: int, log_place_density: float) -> float:
+    """Take the last burst out of the trial, as the reverse of `add_fitted`. Returns its share of the log ratio."""
     partners = amplitudes.choose_partners(chain, count - 1)
     log_ratio = log_place_density + log_binary_proposal(chain, chain.trial[count - 1])
     log_ratio += amplitudes.release(chain, partners, count)
-    return trial.decide(chain, count - 1, log_ratio + amplitudes.refit(chain, partners, count - 1))
+    return log_ratio + amplitudes.refit(chain, partners, count - 1)
 
 
 @kernel
@@ -54,4 +54,4 @@ def fitted_birth(chain: Chain) -> bool:
     if count == 0:
         return False
     trial.choose_last(chain, count)
-    return remove_fitted(chain, count, 0.0)
+    return trial.decide(chain, count - 1, drop_fitted(chain, count, 0.0))

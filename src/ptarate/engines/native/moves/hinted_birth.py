@@ -3,7 +3,7 @@
 import numpy as np
 
 from ptarate.engines.native import places, trial
-from ptarate.engines.native.moves.fitted_birth import add_fitted, remove_fitted
+from ptarate.engines.native.moves.fitted_birth import add_fitted, drop_fitted
 from ptarate.engines.native.state import Chain
 from ptarate.jit import kernel
 
@@ -19,4 +19,4 @@ def hinted_birth(chain: Chain) -> bool:
         return False
     trial.choose_last(chain, count)
     log_density = places.log_hinted_density(chain, chain.trial[count - 1])
-    return log_density > -np.inf and remove_fitted(chain, count, log_density)
+    return log_density > -np.inf and trial.decide(chain, count - 1, drop_fitted(chain, count, log_density))
