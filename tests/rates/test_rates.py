@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,7 +9,8 @@ from support import importance, problems
 from ptarate.engines import sample
 from ptarate.likelihood.interface import Points
 from ptarate.physics.cosmology import redshift
-from ptarate.rates import headline, summarize
+from ptarate.physics.memory import strain
+from ptarate.rates import evidence, headline, summarize
 from ptarate.rates.density import rate_density, total_rate
 from ptarate.rates.evidence import counted_odds, insertion_odds
 from ptarate.rates.strain import upper_limit
@@ -90,6 +92,33 @@ def test_a_bayes_factor_too_rare_to_count_matches_importance_sampling():
     assert rates["lambda"]["prior_dominated"]
     assert rates["candidate"] is None
     assert "the prior's more than the data's" in headline(rates)[0]
+
+
+def test_insertion_is_unbiased_for_a_steep_population(monkeypatch):
+    """With a likelihood that only knows the strain, the mean ratio is an integral over the mass alone."""
+    priors = {"lambda": 1, "alpha": 25, "beta": 0, "kappa": 0}
+    domain = {"distance_mpc": [300, 300.01], "mass_ratio": 1}
+    problem = problems.problem(problems.analysis(population={"priors": priors, "domain": domain}))
+    peak, snr = strain(1e9, 300, 1), 12.0
+    terms = np.full((1, 1), snr**2 / peak), np.full((1, 1), (snr / peak) ** 2)
+    monkeypatch.setattr(evidence, "along_polarizations", lambda *_: terms)
+    posterior, masses = fitted("rare")[1], np.geomspace(1e8, 1e10, 200_000)
+    posterior = replace(posterior, draws={**posterior.draws, **{n: np.full(1, v) for n, v in priors.items()}})
+    ratios = np.exp(snr**2 * (masses / 1e9 - (masses / 1e9) ** 2 / 2))
+    found = evidence._mean_likelihood_ratio(problem, posterior, 0, np.random.default_rng(0))
+    assert found == pytest.approx(np.average(ratios, weights=masses**-24), rel=0.02)
+
+
+def test_the_search_alone_is_quoted_with_an_error_and_only_from_enough_empty_draws():
+    problem, posterior, rates = fitted("background")
+    bayes = rates["bayes_factor"]
+    assert abs(bayes["given_background"] - 1) < 0.05 and 0 < bayes["given_background_error"] < 0.3
+    assert f"± {bayes['given_background_error']:.2g}." in headline(rates)[2]
+    counts = (np.arange(len(posterior.draws["k"])) % 200 > 0).astype(int)
+    seen = replace(posterior, draws={**posterior.draws, "k": counts}, p_k=(0.005, 0.995))
+    bayes = evidence.bayes_factor(problem, seen, posterior.draws["lambda"], np.random.default_rng(0))
+    assert bayes["given_background"] is None
+    assert "includes what the background says" in headline(rates | {"bayes_factor": bayes})[2]
 
 
 def test_a_loud_burst_is_a_candidate_whose_pulsars_add_up():

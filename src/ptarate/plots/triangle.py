@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import corner
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -57,9 +58,11 @@ def triangle(
                 if number == 0:
                     axes.set_facecolor(to_rgba(colour, 0.15))
     _finish(figure, [labels[name] for name in names], [np.atleast_1d(truths.get(name, [])) for name in names])
-    handles = [Line2D([], [], color=colour, linestyle=dashes) for colour, dashes in SERIES[: len(samples)]]
+    handles: list[Artist] = [
+        Line2D([], [], color=colour, linestyle=dashes) for colour, dashes in SERIES[: len(samples)]
+    ]
     texts = [plain(name) for name in samples]
-    if any(axes.get_facecolor()[3] < 1 and not axes.collections for axes in figure.axes):
+    if any(to_rgba(axes.get_facecolor())[3] < 1 and not axes.collections for axes in figure.axes):
         handles, texts = [*handles, Patch(color=to_rgba(SERIES[0][0], 0.15))], [*texts, "no contours: flat"]
     if any(name in truths for name in names):
         handles, texts = [*handles, Line2D([], [], **TRUTH)], [*texts, "truth"]

@@ -11,6 +11,7 @@ where E is over the posterior, and ⟨⟩ over the bursts of that draw's own pop
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 
 from ptarate.engines.interface import Problem
 from ptarate.engines.montecarlo import SHARED_ERROR
@@ -20,7 +21,8 @@ from ptarate.posterior import Posterior
 from ptarate.rates.states import along_polarizations, hyper_at, lattice, point_at
 
 _STATES, _PLACES, _POLARIZATIONS = 32, 768, 20
-_STRAIN_STEP = 0.1  # in ln h; it resolves the likelihood up to an SNR of 10
+_STRAIN_STEP = 0.07  # in ln h, between the knots of ln⟨L ratio⟩
+_LEAST_EMPTY = 30  # effective draws without a merger, from which to average λ
 _GOOD_COUNT_ERROR = 0.1
 _LARGEST_LOG_RATIO = 300.0  # keeps squares finite; far below it the chains' visits decide
 
@@ -54,13 +56,28 @@ def bayes_factor(
         "method": method,
         "posterior_probability": 1.0 if error is None else float(odds / (1 + odds)),
         "prior_probability": float(chance.mean()),
+        "includes_background": model.has_background,
         "given_background": None,
+        "given_background_error": None,
     }
-    if model.has_background and (draws["k"] == 0).any():
+    if model.has_background and error is not None and (unsearched := _unsearched_odds(model, posterior)):
         # The background alone moves λ, and with it the odds. This is what the search for bursts adds.
-        unsearched = _chance_of_any(model, draws["lambda"][draws["k"] == 0])
-        found["given_background"] = float(odds / np.mean(unsearched / (1 - unsearched)))
+        found["given_background"] = given = float(odds / unsearched.value)
+        found["given_background_error"] = float(given * np.hypot(relative, unsearched.relative_error))
     return found
+
+
+def _unsearched_odds(model: Model, posterior: Posterior) -> Estimate | None:
+    """The prior odds of a merger, averaged over the draws that hold none. None if those are too few."""
+    empty = posterior.draws["k"] == 0
+    if empty.mean() * _ess(posterior, empty) < _LEAST_EMPTY:
+        return None
+    chance = _chance_of_any(model, posterior.draws["lambda"])
+    odds = empty * chance / (1 - chance)
+    if not odds.any():
+        return None
+    error = _error_of_mean(posterior, odds / odds.mean() - empty / empty.mean())
+    return Estimate(odds.mean() / empty.mean(), error)
 
 
 def _chance_of_any(model: Model, rate: np.ndarray) -> np.ndarray:
@@ -111,36 +128,32 @@ def _mean_likelihood_ratio(
     t0_mjd = model.t0_mjd[0] + epoch * np.ptp(model.t0_mjd)
     b, gram = problem.fast.probe(point_at(problem, posterior, row), t0_mjd, 2 * height - 1, 2 * np.pi * turn)
     x, w = along_polarizations(b, gram, np.pi * (np.arange(_POLARIZATIONS) + rng.random()) / _POLARIZATIONS)
-    strains, shares = _strain_distribution(model, hyper_at(model, posterior, row))
+    log_strains, shares = _strain_distribution(model, hyper_at(model, posterior, row))
+    knots = np.arange(log_strains.min(), log_strains.max() + 2 * _STRAIN_STEP, _STRAIN_STEP)
     # Ratios below e^−50 count for nothing, and underflow is slow.
-    ratios = (np.exp((h * x - h * h / 2 * w).clip(-50, _LARGEST_LOG_RATIO)).mean() for h in strains)
-    return float(shares @ np.fromiter(ratios, float))
+    ratios = [np.exp((h * x - h * h / 2 * w).clip(-50, _LARGEST_LOG_RATIO)).mean() for h in np.exp(knots)]
+    # Interpolating the ratio is exact for any slope of the population, where binning its strains is not.
+    return float(shares @ np.exp(PchipInterpolator(knots, np.log(ratios))(log_strains)))
 
 
 def _strain_distribution(model: Model, hyper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Strains evenly spaced in ln h, and the population's share of bursts at each."""
+    """ln h at the nodes of a quadrature over the domain, and the population's share of bursts at each."""
     sizes = {"chirp_mass": 96, "distance_mpc": 12, "mass_ratio": 4}
     nodes, weights = zip(*(model.quadrature(name, size) for name, size in sizes.items()), strict=True)
-    mass = (model.density_grid(hyper, *nodes) * np.einsum("i,j,k", *weights)).ravel()
-    steps = np.log(strain(*np.ix_(*nodes)).ravel()) / _STRAIN_STEP
-    first = np.floor(steps.min())
-    below, beyond = np.divmod(steps - first, 1)
-    shares = np.bincount(
-        np.append(below, below + 1).astype(int), np.append(mass * (1 - beyond), mass * beyond)
-    )
-    return np.exp((first + np.arange(len(shares))) * _STRAIN_STEP), shares / shares.sum()
+    shares = (model.density_grid(hyper, *nodes) * np.einsum("i,j,k", *weights)).ravel()
+    return np.log(strain(*np.ix_(*nodes)).ravel()), shares / shares.sum()
 
 
 def _ess(posterior: Posterior, values: np.ndarray) -> float:
     from arviz_stats.base import array_stats
 
+    values = values.astype(float)
     if np.ptp(values) == 0:
         return len(values)
     chains = len(np.unique(posterior.draws["chain"]))
-    ess = float(array_stats.ess(values.reshape(chains, -1).astype(float), method="mean"))
+    ess = float(array_stats.ess(values.reshape(chains, -1), method="mean"))
     return min(ess, len(values)) if np.isfinite(ess) else 1.0
 
 
 def _error_of_mean(posterior: Posterior, values: np.ndarray) -> float:
-    values = values.astype(float)
     return float(values.std() / np.sqrt(_ess(posterior, values)))

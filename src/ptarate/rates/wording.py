@@ -40,11 +40,16 @@ def _limit(found: Mapping[str, Any], unit: str) -> str:
 
 
 def _bayes_factor(found: Mapping[str, Any]) -> str:
-    start = "Bayes factor for at least one merger:"
+    start, remark = "Bayes factor for at least one merger:", ""
+    if (given := found["given_background"]) is not None:
+        error = found.get("given_background_error")
+        remark = (
+            f" The search for bursts alone gives {given:.3g}{'' if error is None else f' ± {error:.2g}'}."
+        )
+    elif found.get("includes_background"):
+        remark = " That includes what the background says of λ; too few draws lack a merger to take it out."
     if found["error"] is None:
-        return f"{start} above {found['value']:.2g}, as no draw is without one."
-    given = found["given_background"]
-    remark = "" if given is None else f" The search for bursts alone gives {given:.3g}."
+        return f"{start} above {found['value']:.2g}, as no draw is without one.{remark}"
     return f"{start} {found['value']:.3g} ± {found['error']:.2g}.{remark}"
 
 
