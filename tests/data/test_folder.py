@@ -11,7 +11,7 @@ from support.real_data import real_folder
 
 from ptarate.data.array import Array
 from ptarate.data.feather import write_array, write_pulsar
-from ptarate.data.folder import input_files, read_array
+from ptarate.data.folder import read_array
 from ptarate.errors import InputError
 
 FIRST = small_pulsar("J0001+0001", 1, {"efac": 1.5, "red_components": None})
@@ -54,7 +54,6 @@ def test_unsorted_rows_and_stray_files_change_nothing(folder):
     feather.write_feather(pa.table({"log10_A": [-15.0]}), folder / "chain.feather")
     for found, expected in zip(read_array(folder).pulsars, (FIRST, SECOND), strict=True):
         assert_same(found, expected)
-    assert [path.name for path in input_files(folder)] == ["A.FEATHER", "J0001+0001.feather"]
 
 
 @pytest.mark.parametrize(

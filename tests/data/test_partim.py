@@ -4,7 +4,7 @@ from support.network import no_network  # noqa: F401
 from support.pulsar_files import write_partim
 
 from ptarate.config.schema import NoiseSettings
-from ptarate.data.folder import input_files, read_array
+from ptarate.data.folder import read_array
 from ptarate.data.inspect import noise_warnings
 from ptarate.data.noise import noise_terms
 from ptarate.data.partim import find_pairs
@@ -38,7 +38,6 @@ def test_files_as_people_keep_them_give_their_residuals_and_are_converted_once(f
     np.testing.assert_allclose(pulsar.residuals_s, residuals - residuals.mean(), atol=1e-9)
     assert (pulsar.backends[:2].tolist(), pulsar.caveats, pulsar.noise_dictionary) == (["A", "B"], (), {})
     assert sorted(folder.rglob("*")) == before
-    assert len(input_files(folder)) == 3
 
     monkeypatch.setattr("ptarate.data.timing.convert", lambda pair: 1 / 0)
     np.testing.assert_array_equal(read_array(folder).pulsars[0].design, pulsar.design)

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 from urllib.parse import unquote
 
+import numpy as np
 import pytest
 from support.stored import stored_ensemble, stored_fit
 
@@ -12,6 +13,7 @@ from ptarate.errors import InputError
 from ptarate.plots import draw_all
 from ptarate.plots.paper import FIGURES, compare_engines, draw_figure
 from ptarate.plots.report.paper import write_paper_report
+from ptarate.store.records import RECORDS, read_records
 
 NAME = "my_run <i>$5 & $6</i> {{ 7 }}"
 # Appended to a copy of the page, to bring back what the browser made of it.
@@ -132,3 +134,14 @@ def test_the_papers_page_holds_every_figure_and_the_worst_verdict(tmp_path):
         other = stored_fit(tmp_path / "eryn", merge(fixed, changes), seed=2)
         compare_engines(tmp_path / "crosscheck.json", [fit, other])
         assert f"<strong>{verdict}<" in page(tmp_path / "crosscheck.json")
+
+
+def test_a_failure_that_the_true_values_share_is_told_from_one_that_they_do_not(tmp_path):
+    folder = stored_ensemble(tmp_path, {"alpha": 1, "beta": 1})
+    records, rng = list(read_records(folder)), np.random.default_rng(0)
+    for record in records:
+        record["truth"] = {"alpha": 3 * record["quantiles"]["alpha"], "beta": rng.uniform(0, 3)}
+    (folder / RECORDS).write_text("".join(json.dumps(record) + "\n" for record in records))
+    text = draw_all(folder).read_text()
+    assert "true values of alpha are an unusual draw" in text and "true values of beta" not in text
+    assert "alpha is biased high; beta is biased high" in text

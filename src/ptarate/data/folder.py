@@ -29,24 +29,14 @@ def read_array(path: Path, select: Sequence[str] | None = None, *, check_residua
     return Array(tuple(sorted(pulsars.values(), key=lambda pulsar: pulsar.name)))
 
 
-def input_files(path: Path) -> list[Path]:
-    """Every file that `read_array` may read."""
-    feathers, pairs = _contents(Path(path), None, strict=False)
-    return [*feathers, *(file for pair in pairs for file in pair.files)]
-
-
-def _contents(
-    path: Path, select: Sequence[str] | None, strict: bool = True
-) -> tuple[dict[Path, str], list[partim.Pair]]:
+def _contents(path: Path, select: Sequence[str] | None) -> tuple[dict[Path, str], list[partim.Pair]]:
     """The pulsar in each feather file, and the par and tim pairs. Other files are passed over."""
     if not path.is_dir():
         cause = "is a file; give the folder that holds it" if path.exists() else "there is no such folder"
         raise InputError(f"{path}: {cause}.")
     feathers = {file: name for file in files_in(path, ".feather") if (name := feather.pulsar_name(file))}
     # Beside feather files, subfolders and lone par files are usually what those were made from.
-    pairs = partim.find_pairs(
-        path, subfolders=not feathers, strict=strict and not feathers and select is None
-    )
+    pairs = partim.find_pairs(path, subfolders=not feathers, strict=not feathers and select is None)
     if not feathers and not pairs:
         raise InputError(f"{path}: holds no pulsars. It needs feather files, or par and tim files.")
     return feathers, pairs

@@ -33,7 +33,9 @@ def ecdf_difference(result: EnsembleResult) -> Plot | None:
         panel.locator_params(axis="y", nbins=3)
     figure.supxlabel(f"posterior CDF at the true value, in {result.size}", size=9)
     figure.supylabel("ECDF − uniform", size=9)
-    caption = "A calibrated curve stays inside the grey band everywhere."
+    caption = (
+        "A calibrated curve stays inside the grey band. One that does can still fail on its bias or width."
+    )
     if len(shown) < len(tests):
         caption += f" Of {len(tests)} quantities, these are the {len(shown)} with the smallest p-values."
     return Plot("ecdf_difference", figure, caption, numbers.values())

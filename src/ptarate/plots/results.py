@@ -128,7 +128,8 @@ class EnsembleResult(Result):
 
 def _slim(record: Record) -> Record:
     moments = {sys.intern(name): (row["mean"], row["sd"]) for name, row in record["parameters"].items()}
-    return {key: record[key] for key in _REPORTED if key in record} | {"moments": moments}
+    truth = {sys.intern(name): value for name, value in record.get("truth", {}).items()}
+    return {key: record[key] for key in _REPORTED if key in record} | {"moments": moments, "truth": truth}
 
 
 def _coordinates(sources: Mapping[str, np.ndarray] | np.ndarray) -> dict[str, np.ndarray]:

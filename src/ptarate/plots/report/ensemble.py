@@ -10,6 +10,7 @@ from ptarate.calibration.verdict import FALSE_ALARM
 from ptarate.plots.count_reliability import count_forecasts, count_reliability
 from ptarate.plots.ecdf_difference import ecdf_difference
 from ptarate.plots.pp import pp
+from ptarate.plots.report.luck import luck_of_the_draw
 from ptarate.plots.report.page import Code, Flag, Page, Section, Table
 from ptarate.plots.report.provenance import duration, provenance
 from ptarate.plots.results import EnsembleResult
@@ -50,16 +51,19 @@ def _tests(result: EnsembleResult) -> Section:
         "posterior's, over what its errors call for. A quantity fails when either, or its curve, leaves "
         f"its band: that is, at a p-value of {next(iter(tests.values())).threshold:.2g} or less."
     )
-    return Section("Tested quantities", [ecdf_difference(result), *meanings, table, how])
+    return Section(
+        "Tested quantities", [ecdf_difference(result), *meanings, *luck_of_the_draw(result), table, how]
+    )
 
 
 def _test_row(name: str, test: Uniformity) -> list[str | Flag]:
+    digits = 2 if len(test.quantiles) < 1000 else 3
     return [
         name,
         Flag(", ".join(test.shapes)) if test.shapes else "ok",
         f"{test.p_value:.2g}",
-        f"{test.bias_sigma:+.2f}σ (±{test.bias_limit:.2f})".replace("-", "−"),
-        "{:.2f} ({:.2f} to {:.2f})".format(test.width_ratio, *test.width_limits)
+        f"{test.bias_sigma:+.{digits}f}σ (±{test.bias_limit:.{digits}f})".replace("-", "−"),
+        "{1:.{0}f} ({2:.{0}f} to {3:.{0}f})".format(digits, test.width_ratio, *test.width_limits)
         if np.isfinite(test.width_ratio)
         else "–",
     ]
