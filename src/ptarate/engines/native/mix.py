@@ -13,8 +13,8 @@ from ptarate.populations.model import Model
 # look-ups.
 _COLUMNS = {(WHITE, False): 0, (BACKGROUND, False): 1, (WHITE, True): 2, (BACKGROUND, True): 3}
 _SHARES = {
-    Move.FITTED_STEP: (40, 30, 16, 3, 20),
-    Move.PLAIN_STEP: (4, 3, 4, 3, 4),
+    Move.FITTED_STEP: (40, 30, 16, 2, 20),
+    Move.PLAIN_STEP: (4, 3, 4, 1, 4),
     Move.PAIR_STEP: (60, 20, 6, 4, 10),
     Move.BIRTH: (36, 20, 44, 20, 14),
     Move.FITTED_BIRTH: (18, 10, 18, 14, 14),
@@ -22,11 +22,11 @@ _SHARES = {
     Move.HINTED_JUMP: (8, 6, 5, 4, 6),
     Move.HINTED_REPLACE: (36, 24, 30, 24, 60),
     Move.SPLIT: (24, 8, 3, 2, 4),
-    Move.REPLACE: (4, 4, 6, 5, 6),
-    Move.RESHAPE: (50, 40, 18, 14, 18),
-    Move.HYPER: (50, 70, 44, 40, 60),
-    Move.RENEW: (24, 40, 12, 36, 44),
-    Move.AMPLITUDE: (0, 44, 0, 44, 8),
+    Move.REPLACE: (4, 4, 6, 6, 6),
+    Move.RESHAPE: (50, 40, 18, 20, 18),
+    Move.HYPER: (50, 70, 44, 80, 60),
+    Move.RENEW: (24, 40, 12, 60, 44),
+    Move.AMPLITUDE: (0, 44, 0, 60, 8),
     Move.EFAC: (6, 8, 6, 8, 0),
     Move.RED_SWEEP: (0, 0, 0, 0, 2),
 }

@@ -40,7 +40,7 @@ _ANNEALING_STEPS = 100
 _ROUND = 40
 _COLD_FACTOR = 4  # so that the coldest rung still makes as many moves as a plain chain
 _PROBES = 200
-_QUIET_SHARE = 0.6  # of a block is enough for quiet data
+_QUIET_SHARE = 0.6  # of a block is enough for quiet data under white noise
 _LEAST_SNR = 4.5
 _RARE = 0.1  # expected mergers
 _QUIET = 0.25  # the likelihood's lowest power for data with no burst above an SNR of about 6
@@ -115,7 +115,7 @@ class Plan:
         self._warmup = settings.native.warmup or round(-usual.annealing * np.log(self._hottest))
         # With a background, an unknown count is what mixes slowest.
         block = usual.block * (5 if problem.fast.kind == BACKGROUND and problem.model.count == "free" else 1)
-        block = round(block * _QUIET_SHARE) if self.quiet else block
+        block = round(block * _QUIET_SHARE) if self.quiet and problem.fast.kind == WHITE else block
         self._block = settings.native.block or block * self._draws // usual.draws
         self.budget = settings.native.max_moves or round(usual.budget * max(demand, 1))
 
