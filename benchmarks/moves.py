@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from benchmarks import cases, peers
 from benchmarks.timing import SOURCE_MOVES, Row, amplitude_cost, duration, faster, move_cost
 from ptarate.engines.native.moves import Move
@@ -18,7 +20,12 @@ def toy() -> Iterator[Row]:
         yield faster("Toy source move, k = 2", cost, "discovery", discovery, 100)
     dense = cases.load("toy_representative", array={"toas": 10_000})
     for name, kinds in (("Toy source move", SOURCE_MOVES), ("Only jumps to random epochs", [Move.REPLACE])):
-        few, many = (move_cost(each.problem, each.data.truth, 200_000, kinds) for each in (case, dense))
+        # The two take turns, so that a change in the machine's speed reaches both.
+        turns = [
+            [move_cost(each.problem, each.data.truth, 50_000, kinds) for each in (case, dense)]
+            for _ in range(9)
+        ]
+        few, many = np.median(turns, axis=0)
         verdict = f"at most 1.5×: {'met' if many <= 1.5 * few else 'missed'}"
         ratio = f"{many / few:.2f}× the cost"
         yield Row(f"{name}, ten times the TOAs", duration(many), f"itself, {duration(few)}", ratio, verdict)

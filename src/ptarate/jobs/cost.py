@@ -10,7 +10,7 @@ from ptarate.jobs.plan import Plan
 from ptarate.jobs.records import read_record
 
 # CPU seconds for a whole fit on 25 pulsars, without and with a background.
-_FIT_S = {"native": (0.75, 3.5), "eryn": (150.0, 400.0), "nested": (400.0, 400.0)}
+_FIT_S = {"native": (0.65, 2.0), "eryn": (100.0, 400.0), "nested": (450.0, 450.0)}
 _ENTERPRISE_FACTOR = 300
 _RED_NOISE_FACTOR = 100
 _REPLICATOR_S = 7.0  # for each pulsar
