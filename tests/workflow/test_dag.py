@@ -3,9 +3,10 @@
 import re
 
 import pytest
-from support.campaigns import assert_as_reference, finish, run_here, start, write_campaign
+from support.campaigns import assert_as_reference, finish, plan_in, run_here, start, write_campaign
 
 from ptarate.bundle import bundle
+from ptarate.jobs.cost import fit_seconds
 
 
 def job_counts(text):
@@ -43,7 +44,9 @@ def test_100000_batched_realizations_make_few_cluster_jobs(tmp_path):
     text = finish(
         start(["ptarate", "run", file, "--out", "out", "--dry-run", "--profile", "slurm"], tmp_path)
     )
-    assert job_counts(text)["fit"] == 100
+    jobs, total_s = job_counts(text)["fit"], 100_000 * fit_seconds(plan_in(tmp_path / "out"))
+    assert jobs <= 100  # the profile's slots
+    assert 3 * 60 <= total_s / jobs <= 15 * 60
 
 
 def test_a_dry_run_of_a_grown_campaign_lists_the_new_realizations_and_changes_nothing(tmp_path):
