@@ -45,7 +45,7 @@ def test_100000_batched_realizations_make_few_cluster_jobs(tmp_path):
         start(["ptarate", "run", file, "--out", "out", "--dry-run", "--profile", "slurm"], tmp_path)
     )
     jobs, total_s = job_counts(text)["fit"], 100_000 * fit_seconds(plan_in(tmp_path / "out"))
-    assert jobs <= 100  # the profile's slots
+    assert jobs == 90  # of the profile's 100 slots; more would each last under three minutes
     assert 3 * 60 <= total_s / jobs <= 15 * 60
 
 
