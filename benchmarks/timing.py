@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
+from ptarate.base.intrinsics import by_reference
 from ptarate.engines.interface import Problem
 from ptarate.engines.native import convert, hyperparameters, mix
 from ptarate.engines.native.loop import Schedule, advance
 from ptarate.engines.native.moves import Move
 from ptarate.engines.native.state import Chain, States
-from ptarate.intrinsics import by_reference
 from ptarate.simulation.truth import Truth
 
 # The moves that give a source a new epoch or position.

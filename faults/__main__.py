@@ -13,9 +13,9 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from faults.campaigns import FAULTS, SCENARIOS
+from ptarate.base.files import write_json, write_text
 from ptarate.calibration.table import QuantileTable, format_table
 from ptarate.calibration.verdict import calibrate
-from ptarate.store.files import write_json, write_text
 
 HEADER = "| Campaign | Verdict | Converged | Caught by (p-value) | CPU s |\n| --- | --- | --- | --- | --- |"
 

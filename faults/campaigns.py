@@ -6,6 +6,7 @@ from typing import Any
 
 from faults import planted
 from ptarate.analysis import Analysis
+from ptarate.base.streams import Stage, stream
 from ptarate.calibration.quantiles import quantile_row
 from ptarate.config.load import merge, parse_campaign
 from ptarate.config.schema import Campaign
@@ -13,7 +14,6 @@ from ptarate.engines import sample
 from ptarate.engines.interface import Problem
 from ptarate.posterior import Posterior
 from ptarate.simulation.realization import Realization
-from ptarate.streams import Stage, stream
 
 # A faulty fit may never converge, so its budget is seconds.
 SAMPLER = {"min_ess": 200, "native": {"max_moves": 10_000_000}}

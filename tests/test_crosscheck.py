@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
+from ptarate.base.errors import InputError
 from ptarate.crosscheck import compare
-from ptarate.errors import InputError
 from ptarate.posterior import Posterior
 
 CHAINS, LENGTH = 4, 1000

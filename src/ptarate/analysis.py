@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ptarate.base.streams import Stage, stream
 from ptarate.config.resolve import resolve
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array
@@ -22,7 +23,6 @@ from ptarate.simulation.array import simulate_array
 from ptarate.simulation.realization import Realization, simulate
 from ptarate.simulation.replicator import Replicator
 from ptarate.simulation.truth import Truth, draw_truth
-from ptarate.streams import Stage, stream
 
 
 def load_array(campaign: Campaign) -> Array:

@@ -92,7 +92,7 @@ def to_arviz(fit: Fit) -> Any:
     """The draws as ArviZ's data structure, with dimensions chain and draw."""
     import numpy as np
 
-    from ptarate.errors import InputError
+    from ptarate.base.errors import InputError
 
     try:
         from arviz_base import from_dict

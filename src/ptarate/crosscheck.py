@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ptarate.base.errors import InputError
 from ptarate.engines.montecarlo import SHARED_ERROR, Statistic, statistics
-from ptarate.errors import InputError
 from ptarate.posterior import Posterior
 
 FALSE_ALARM = 0.01  # over all the rows of a table

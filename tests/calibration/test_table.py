@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from ptarate.base.errors import InputError
 from ptarate.calibration.table import QuantileTable, format_table, read_table
-from ptarate.errors import InputError
 
 ROWS = [
     {"realization": 2, "status": "unconverged", "k_true": 0, "sd_k": 2.0, "q_k": 1e-05, "q_log10_A": 0.5},

@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ptarate.analysis import Analysis
+from ptarate.base.errors import InputError
 from ptarate.config.load import load_campaign, parse_campaign
-from ptarate.errors import InputError
 
 CLEAN = """seed: 10
 array: {pulsars: 3, toas: 30}

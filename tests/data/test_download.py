@@ -8,8 +8,8 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 from support.real_data import real_folder
 
+from ptarate.base.errors import InputError
 from ptarate.data.download import DATA_SETS, DataSet, download
-from ptarate.errors import InputError
 
 FILES = {"J0001+0001.feather": b"first", "J0002-0002.feather": b"second"}
 

@@ -3,12 +3,12 @@ import pytest
 from support.network import no_network  # noqa: F401
 from support.pulsar_files import write_partim
 
+from ptarate.base.errors import InputError
 from ptarate.config.schema import NoiseSettings
 from ptarate.data.folder import read_array
 from ptarate.data.inspect import noise_warnings
 from ptarate.data.noise import noise_terms
 from ptarate.data.partim import find_pairs
-from ptarate.errors import InputError
 
 pytest.importorskip("pint.models")
 pytestmark = pytest.mark.usefixtures("no_network")

@@ -1,8 +1,8 @@
 import pytest
 
+from ptarate.base.errors import InputError
 from ptarate.config.schema import Campaign
 from ptarate.engines.support import check_engine
-from ptarate.errors import InputError
 from ptarate.likelihood import enterprise
 
 

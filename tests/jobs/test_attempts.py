@@ -6,12 +6,12 @@ import pytest
 from support.campaigns import assert_as_reference, begin, plan_in, run_here
 
 from ptarate.analysis import Analysis
-from ptarate.errors import InputError
+from ptarate.base.checkpoint import FileCheckpoint
+from ptarate.base.errors import InputError
 from ptarate.jobs import ATTEMPTS, attempts
 from ptarate.jobs.attempts import Job
 from ptarate.jobs.gather import unpack
 from ptarate.jobs.status import read_status
-from ptarate.store.checkpoint import FileCheckpoint
 from ptarate.store.records import read_records
 
 

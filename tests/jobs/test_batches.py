@@ -1,7 +1,7 @@
 import pytest
 from support.campaigns import plan_in
 
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
 from ptarate.jobs import cost
 from ptarate.jobs.batches import Scheduler, auto_size, make_batches
 

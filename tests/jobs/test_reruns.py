@@ -8,8 +8,8 @@ import pytest
 from support.campaigns import assert_as_reference, begin, plan_in, run_here
 
 from ptarate import engines
+from ptarate.base.errors import InputError
 from ptarate.data.feather import write_array
-from ptarate.errors import InputError
 from ptarate.jobs.batches import Scheduler
 from ptarate.jobs.fitting import ENSEMBLE_DRAWS
 from ptarate.jobs.schedule import Schedule

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 from support.stored import stored_ensemble, stored_fit
 
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
 from ptarate.plots.count_reliability import count_reliability
 from ptarate.plots.ecdf_difference import MOST_PANELS, ecdf_difference
 from ptarate.plots.hyper_corner import hyper_corner

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from support.stored import stored_ensemble, stored_fit
 
+from ptarate.base.errors import InputError
 from ptarate.config.load import merge
-from ptarate.errors import InputError
 from ptarate.plots import draw_all
 from ptarate.plots.paper import FIGURES, compare_engines, draw_figure
 from ptarate.plots.report.paper import write_paper_report

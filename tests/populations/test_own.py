@@ -5,9 +5,9 @@ import pytest
 from support import importance, problems
 
 from ptarate.analysis import Analysis
+from ptarate.base.errors import InputError
 from ptarate.config.load import load_campaign
 from ptarate.engines import sample
-from ptarate.errors import InputError
 
 PLAIN = """
 import numpy as np

@@ -7,9 +7,9 @@ from support.network import no_network  # noqa: F401
 from support.pulsar_files import write_partim
 
 from ptarate.analysis import Analysis
+from ptarate.base.errors import InputError
 from ptarate.config.load import parse_campaign
 from ptarate.engines import sample
-from ptarate.errors import InputError
 from ptarate.physics.memory import burst_residuals
 
 pytest.importorskip("pint.models")

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ptarate.errors import InputError
+from ptarate.base.checkpoint import FileCheckpoint
+from ptarate.base.errors import InputError
+from ptarate.base.files import atomic
 from ptarate.posterior import Posterior
-from ptarate.store.checkpoint import FileCheckpoint
-from ptarate.store.files import atomic
 from ptarate.store.fit import Fit, read_fit, write_archive, write_fit
 from ptarate.store.manifest import make_manifest
 

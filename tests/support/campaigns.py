@@ -10,7 +10,7 @@ from pathlib import Path
 
 import yaml
 
-from ptarate.bundle import bundle
+from ptarate.base.workflow_files import workflow_folder
 from ptarate.config.load import load_campaign, merge
 from ptarate.jobs import ATTEMPTS
 from ptarate.jobs.attempts import Job
@@ -97,7 +97,7 @@ def start_snakemake(file, *options, **environment):
         "snakemake",
         target,
         "-s",
-        bundle() / "Snakefile",
+        workflow_folder() / "Snakefile",
         *options,
         "--config",
         f"campaign={file.name}",

@@ -2,9 +2,9 @@
 
 import re
 
-from ptarate.bundle import bundle
+from ptarate.base.workflow_files import workflow_folder
 
-ROOT = bundle()
+ROOT = workflow_folder()
 PAGES = sorted(
     [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "config/README.md", ROOT / "results/README.md"]
 )

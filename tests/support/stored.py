@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 from scipy import special
 
+from ptarate.base.files import to_json, write_json, write_text
 from ptarate.calibration.table import format_table, read_table
 from ptarate.calibration.verdict import calibrate
 from ptarate.catalog import SOURCE_FIELDS
@@ -12,7 +13,6 @@ from ptarate.config.load import merge, parse_campaign
 from ptarate.populations.model import Model
 from ptarate.posterior import Posterior
 from ptarate.simulation.truth import draw_truth
-from ptarate.store.files import to_json, write_json, write_text
 from ptarate.store.fit import Fit, write_fit
 from ptarate.store.manifest import MANIFEST, make_manifest
 from ptarate.store.records import RECORDS

@@ -5,7 +5,7 @@ import re
 import pytest
 from support.campaigns import assert_as_reference, finish, plan_in, run_here, start, write_campaign
 
-from ptarate.bundle import bundle
+from ptarate.base.workflow_files import workflow_folder
 from ptarate.jobs.cost import fit_seconds
 
 
@@ -17,7 +17,7 @@ def test_the_papers_dag_has_a_job_for_each_chain_and_shares_its_tables(tmp_path)
     command = [
         "snakemake",
         "-s",
-        bundle() / "Snakefile",
+        workflow_folder() / "Snakefile",
         "-n",
         "--quiet",
         "rules",
@@ -59,6 +59,6 @@ def test_a_dry_run_of_a_grown_campaign_lists_the_new_realizations_and_changes_no
 
 
 def test_snakemake_refuses_bad_input_in_one_line(tmp_path):
-    command = ["snakemake", "-s", bundle() / "Snakefile", "--cores=1", "--config", "realisations=3"]
+    command = ["snakemake", "-s", workflow_folder() / "Snakefile", "--cores=1", "--config", "realisations=3"]
     text = finish(start(command, tmp_path), status=2)
     assert "Did you mean realizations?" in text and "Traceback" not in text

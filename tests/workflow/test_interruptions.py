@@ -18,8 +18,8 @@ from support.campaigns import (
     write_campaign,
 )
 
+from ptarate.base.lock import lock_path
 from ptarate.jobs.status import read_status
-from ptarate.store.lock import lock_path
 
 
 def test_a_job_for_each_chain_on_two_cores_then_growth_in_a_batch(tmp_path):

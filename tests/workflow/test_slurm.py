@@ -5,14 +5,14 @@ from support import campaigns
 from support.campaigns import ODD, assert_as_reference, finish, wait_for, write_campaign
 from support.slurm import private_slurm
 
-from ptarate.bundle import bundle
+from ptarate.base.workflow_files import workflow_folder
 from ptarate.config.load import load_campaign
 from ptarate.data.feather import write_array
 from ptarate.jobs.limits import open_checked
 from ptarate.jobs.status import read_status
 
 pytestmark = pytest.mark.slurm
-PACKAGES = bundle() / ".venv" / "slurm"
+PACKAGES = workflow_folder() / ".venv" / "slurm"
 QUICK_POLLING = ("--slurm-init-seconds-before-status-checks=1", "--max-status-checks-per-second=1")
 
 
@@ -33,7 +33,7 @@ def jobs_under(slurm, folder, state):
 
 def test_cancelled_and_timed_out_jobs_change_nothing(slurm, tmp_path):
     file = write_campaign(tmp_path / ODD / f"{ODD}.yaml", realizations_per_job=3)
-    (file.parent / "slurm").symlink_to(bundle() / "slurm")
+    (file.parent / "slurm").symlink_to(workflow_folder() / "slurm")
     environment = slurm.environment | campaigns.planted("stall")
     process = campaigns.start_snakemake(file, "--profile", "slurm", *QUICK_POLLING, **environment)
     try:

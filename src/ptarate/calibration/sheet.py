@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ptarate.errors import InputError
-from ptarate.textfile import read_text
+from ptarate.base.errors import InputError
+from ptarate.base.textfile import read_text
 
 DELIMITERS = (",", ";", "\t", "|", " ")
 EMPTY = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—"}

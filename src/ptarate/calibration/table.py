@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from ptarate.base.errors import InputError
 from ptarate.calibration.sheet import Sheet, read_sheet
-from ptarate.errors import InputError
 
 STATUSES = ("ok", "unconverged", "failed")
 LEADING = ("realization", "status", "k_true")

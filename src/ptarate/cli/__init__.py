@@ -6,8 +6,8 @@ import sys
 import typer
 
 from ptarate import __version__
+from ptarate.base.errors import InputError
 from ptarate.cli import campaigns, data, fits
-from ptarate.errors import InputError
 
 app = typer.Typer(
     add_completion=False,
@@ -47,7 +47,7 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    from ptarate.terminal import show_log
+    from ptarate.base.terminal import show_log
 
     # Threads change BLAS's rounding, and a result must not depend on the machine's cores.
     for library in ("OMP", "OPENBLAS", "MKL"):

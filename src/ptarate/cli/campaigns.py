@@ -5,20 +5,20 @@ from typing import Annotated
 
 import typer
 
+from ptarate.base.errors import InputError
 from ptarate.cli.options import Cores, File, Json, Out, all_cores
-from ptarate.errors import InputError
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """Write a campaign file and a Slurm profile to edit."""
     from shlex import quote
 
-    from ptarate.bundle import bundle
-    from ptarate.store.files import write_bytes
+    from ptarate.base.files import write_bytes
+    from ptarate.base.workflow_files import workflow_folder
 
     sources = {
-        folder / "campaign.yaml": bundle() / "config" / "template.yaml",
-        folder / "slurm" / "config.yaml": bundle() / "profiles" / "slurm" / "config.yaml",
+        folder / "campaign.yaml": workflow_folder() / "config" / "template.yaml",
+        folder / "slurm" / "config.yaml": workflow_folder() / "profiles" / "slurm" / "config.yaml",
     }
     if folder.is_file():
         raise InputError(f"{folder} is a file. Choose a folder.")
@@ -83,7 +83,7 @@ def calibrate(
 ) -> None:
     """Judge a table of quantiles, from any pipeline."""
     from ptarate import api
-    from ptarate.store.files import to_json
+    from ptarate.base.files import to_json
 
     result = api.calibrate(table)
     print(to_json(result.to_json()).rstrip() if json else result.summary())

@@ -38,9 +38,9 @@ def inspect(
     from rich.console import Console
 
     from ptarate import api
+    from ptarate.base.files import to_json
     from ptarate.config.schema import NoiseSettings
     from ptarate.data import inspect
-    from ptarate.store.files import to_json
 
     found = inspect.inspect(api.load_array(data), NoiseSettings(path=noise))
     if json:

@@ -9,9 +9,9 @@ from typing import Any
 import yaml
 from pydantic import BaseModel, ValidationError
 
+from ptarate.base.errors import InputError
+from ptarate.base.textfile import read_text
 from ptarate.config.schema import Campaign
-from ptarate.errors import InputError
-from ptarate.textfile import read_text
 
 _RESERVED = ("chain", "draw", "efac", "k", "log_likelihood", "snr", "mean_distance_mpc")
 

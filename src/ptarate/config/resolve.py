@@ -1,8 +1,8 @@
 """The defaults that depend on the data, and the checks that need them."""
 
+from ptarate.base.errors import InputError
 from ptarate.config.load import merge
 from ptarate.config.schema import Campaign
-from ptarate.errors import InputError
 
 
 def resolve(

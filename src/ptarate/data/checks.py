@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ptarate.base.errors import InputError
 from ptarate.data.array import Pulsar
-from ptarate.errors import InputError
 from ptarate.physics.constants import YEAR_S
 
 _LATEST_DAY_NUMBER = 3e6  # above any MJD or Julian date; as seconds, only a month

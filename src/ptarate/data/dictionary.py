@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ptarate.base.errors import InputError
+from ptarate.base.textfile import read_text
 from ptarate.data.files import files_in
-from ptarate.errors import InputError
-from ptarate.textfile import read_text
 
 _COMMON_PROCESS = re.compile(r"(gwb?|curn|crn)_", re.IGNORECASE)  # the background, which a fit samples itself
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
-from ptarate.errors import InputError
-from ptarate.store.files import atomic
+from ptarate.base.errors import InputError
+from ptarate.base.files import atomic
 
 _TIMEOUT_S = 60
 

@@ -10,11 +10,11 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import feather
 
+from ptarate.base.errors import InputError
+from ptarate.base.files import atomic
 from ptarate.data.array import Array, Pulsar
 from ptarate.data.checks import checked
 from ptarate.data.dictionary import parse_json
-from ptarate.errors import InputError
-from ptarate.store.files import atomic
 
 FORMAT_VERSION = 1
 _REQUIRED = ("toas", "residuals", "toaerrs")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
 
 
 def files_in(folder: Path, suffix: str) -> list[Path]:

@@ -9,12 +9,12 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
+from ptarate.base.errors import InputError
 from ptarate.config.schema import NoiseSettings
 from ptarate.data.array import Array, Pulsar
 from ptarate.data.goodness import Goodness, goodness
 from ptarate.data.noise import default_model, release_noise, releases, white_noise
 from ptarate.data.release import Release
-from ptarate.errors import InputError
 from ptarate.physics.constants import DAY_S, YEAR_DAYS
 
 FORMAT_VERSION = 1

@@ -5,11 +5,11 @@ from typing import Literal
 
 import numpy as np
 
+from ptarate.base.errors import InputError
 from ptarate.config.schema import NoiseSettings
 from ptarate.data.array import Array, Pulsar
 from ptarate.data.dictionary import read_dictionaries
 from ptarate.data.release import Dip, Process, Release, parse_release
-from ptarate.errors import InputError
 from ptarate.physics.background import fourier_basis, mode_variances
 from ptarate.physics.constants import DAY_S
 

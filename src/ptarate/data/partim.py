@@ -11,11 +11,11 @@ from importlib import metadata
 from pathlib import Path
 
 from ptarate import __version__
+from ptarate.base.errors import InputError
+from ptarate.base.textfile import read_text
 from ptarate.data import feather
 from ptarate.data.array import Pulsar
 from ptarate.data.files import files_in
-from ptarate.errors import InputError
-from ptarate.textfile import read_text
 
 INCLUDE = re.compile(r"^[ \t]*INCLUDE[ \t]+(\S+)", re.IGNORECASE | re.MULTILINE)
 _NAME = re.compile(r"^[ \t]*PSR[JB]?[ \t]+(\S+)", re.IGNORECASE | re.MULTILINE)

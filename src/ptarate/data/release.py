@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ptarate.base.errors import InputError
 from ptarate.data.array import Pulsar
 from ptarate.data.dictionary import belongs_to
-from ptarate.errors import InputError
 
 DEFAULT_MODES = 30  # enterprise's
 _RED = ("red_noise", "rn", "rednoise")

@@ -13,6 +13,8 @@ from pint.models import get_model
 from pint.residuals import Residuals
 from pint.toa import get_TOAs
 
+from ptarate.base.errors import InputError
+from ptarate.base.textfile import read_text
 from ptarate.data.array import Pulsar
 from ptarate.data.checks import checked
 from ptarate.data.goodness import goodness
@@ -20,9 +22,7 @@ from ptarate.data.noise import white_noise
 from ptarate.data.offline import local_ephemeris, offline_pint
 from ptarate.data.par_noise import noise_dictionary
 from ptarate.data.partim import INCLUDE, Pair
-from ptarate.errors import InputError
 from ptarate.physics.constants import DAY_S
-from ptarate.textfile import read_text
 
 _BACKEND_FLAGS = ("group", "g", "sys", "i", "f")  # enterprise's order of preference
 _UNITS = re.compile(r"^[ \t]*UNITS[ \t]", re.IGNORECASE | re.MULTILINE)

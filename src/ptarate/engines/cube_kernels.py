@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptarate.jit import compiled, kernel
+from ptarate.base.jit import compiled, kernel
 from ptarate.physics.memory import strain_per_mass
 
 EPOCH, COS_THETA, PHI, PSI, STRAIN, DISTANCE, MASS_RATIO = range(7)

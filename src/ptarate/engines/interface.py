@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from ptarate.streams import Stage, stream
+from ptarate.base.streams import Stage, stream
 
 if TYPE_CHECKING:
     from ptarate.config.sampler import SamplerSettings

@@ -1,7 +1,7 @@
 """Which engine can fit which model. Checked before any job starts."""
 
+from ptarate.base.errors import InputError
 from ptarate.config.schema import Campaign
-from ptarate.errors import InputError
 from ptarate.likelihood.enterprise import require_enterprise
 
 

@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Protocol, Self, TypeVar
 
+from ptarate.base.workers import each_forked
 from ptarate.engines.interface import Part
-from ptarate.workers import each_forked
 
 _TURN_S = 20.0  # of a chain in a worker, before it is handed back to be saved
 

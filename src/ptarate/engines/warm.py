@@ -1,9 +1,9 @@
 """First use of the compiled code."""
 
+from ptarate.base.streams import Stage, stream
 from ptarate.config.load import parse_campaign
 from ptarate.engines import sample
 from ptarate.populations.model import Model
-from ptarate.streams import Stage, stream
 
 
 def warm(model: Model, engine: str) -> None:

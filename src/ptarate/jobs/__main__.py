@@ -6,9 +6,9 @@ import gc
 import sys
 from pathlib import Path
 
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
+from ptarate.base.terminal import show_log
 from ptarate.jobs.plan import Plan
-from ptarate.terminal import show_log
 
 
 def tables(plan: Plan, job: argparse.Namespace) -> None:

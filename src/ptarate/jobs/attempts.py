@@ -19,7 +19,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
 from ptarate.jobs import ATTEMPTS
 from ptarate.jobs.fitting import Fitting
 from ptarate.jobs.plan import Plan

@@ -4,15 +4,15 @@ import json
 from pathlib import Path
 
 from ptarate.analysis import Analysis
+from ptarate.base.errors import InputError
+from ptarate.base.files import write_json
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array
 from ptarate.data.feather import write_array
 from ptarate.data.noise import with_dictionaries
-from ptarate.errors import InputError
 from ptarate.jobs.keys import array_digest
 from ptarate.jobs.outputs import earlier_manifest
 from ptarate.simulation.truth import Truth
-from ptarate.store.files import write_json
 from ptarate.store.fit import TRUTH
 from ptarate.store.manifest import MANIFEST, make_manifest
 

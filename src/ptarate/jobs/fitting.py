@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from ptarate import engines
+from ptarate.base.checkpoint import INTERVAL_S, FileCheckpoint
+from ptarate.base.files import to_json
+from ptarate.base.workers import cpu_seconds
 from ptarate.engines.interface import Part, Problem
 from ptarate.jobs.plan import Plan
 from ptarate.jobs.records import make_record
-from ptarate.store.checkpoint import INTERVAL_S, FileCheckpoint
-from ptarate.store.files import to_json
 from ptarate.store.fit import Fit, write_archive
 from ptarate.store.layout import RECORD
-from ptarate.workers import cpu_seconds
 
 if TYPE_CHECKING:
     import numpy as np

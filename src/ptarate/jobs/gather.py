@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
+from ptarate.base.errors import InputError
+from ptarate.base.files import atomic, to_json, write_json, write_text
 from ptarate.calibration.table import format_table, read_table
 from ptarate.calibration.verdict import calibrate
-from ptarate.errors import InputError
 from ptarate.jobs.plan import Plan
 from ptarate.jobs.records import stored_records, table_row
-from ptarate.store.files import atomic, to_json, write_json, write_text
 from ptarate.store.fit import read_members, write_members
 from ptarate.store.layout import CALIBRATION, QUANTILES
 from ptarate.store.records import RECORDS

@@ -27,7 +27,7 @@ def compile_kernels(plan: Plan) -> None:
 
 
 def _stamp(plan: Plan) -> Path | None:
-    from ptarate import jit
+    from ptarate.base import jit
 
     folder = jit.cache_folder()
     return folder and folder / f"complete-{kernels_key(plan)}"

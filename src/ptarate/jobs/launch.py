@@ -6,8 +6,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from ptarate.bundle import bundle
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
+from ptarate.base.workflow_files import workflow_folder
 from ptarate.jobs.outputs import earlier_manifest
 
 
@@ -16,7 +16,7 @@ def launch(file: Path, out: Path, cores: int, profile: str | None, dry_run: bool
     from snakemake.cli import main
 
     earlier_manifest(out, "campaign")
-    arguments = ["--snakefile", str(bundle() / "Snakefile"), "--keep-going", "--scheduler", "greedy"]
+    arguments = ["--snakefile", str(workflow_folder() / "Snakefile"), "--keep-going", "--scheduler", "greedy"]
     arguments += (
         ["--profile", _profile(profile), "--local-cores", str(cores)] if profile else ["--cores", str(cores)]
     )
@@ -45,7 +45,7 @@ def _working_folder(out: Path, dry_run: bool) -> Iterator[Path]:
 
 def _profile(name: str) -> str:
     """A folder, or else a shipped profile, or else one that Snakemake finds among the user's."""
-    for folder in (Path(name).expanduser(), bundle() / "profiles" / name):
+    for folder in (Path(name).expanduser(), workflow_folder() / "profiles" / name):
         if folder.exists():
             return str(folder.resolve())
     from snakemake.cli import get_profile_dir

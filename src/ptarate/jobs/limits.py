@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ptarate.base.errors import InputError
 from ptarate.config.schema import Campaign
-from ptarate.errors import InputError
 
 if TYPE_CHECKING:
     from ptarate.analysis import Analysis

@@ -5,12 +5,12 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
+from ptarate.base.lock import lock_path
 from ptarate.jobs import keys
 from ptarate.jobs.plan import Plan
 from ptarate.store.fit import FIT_FILES
 from ptarate.store.layout import CALIBRATION, CAMPAIGN, QUANTILES, Work
-from ptarate.store.lock import lock_path
 from ptarate.store.manifest import MANIFEST, read_manifest
 from ptarate.store.records import RECORDS
 

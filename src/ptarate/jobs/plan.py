@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel, ConfigDict
 
+from ptarate.base.errors import InputError
+from ptarate.base.files import write_json
 from ptarate.config.schema import Campaign
-from ptarate.errors import InputError
 from ptarate.jobs import keys
-from ptarate.store.files import write_json
 from ptarate.store.layout import PLAN, Work
 from ptarate.store.manifest import FORMAT_VERSION, make_manifest
 from ptarate.store.tables import read_tables

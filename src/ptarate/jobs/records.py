@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from ptarate.base.errors import InputError
+from ptarate.base.files import write_json
+from ptarate.base.streams import Stage, stream
 from ptarate.calibration.quantiles import quantile_row
-from ptarate.errors import InputError
 from ptarate.posterior import Posterior
-from ptarate.store.files import write_json
 from ptarate.store.layout import RECORD, Work
 from ptarate.store.records import Record
-from ptarate.streams import Stage, stream
 
 
 def make_record(

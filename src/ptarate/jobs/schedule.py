@@ -13,10 +13,10 @@ from pathlib import Path
 import yaml
 
 from ptarate import engines
+from ptarate.base.files import PARTIAL, write_json, write_text
 from ptarate.jobs import kernels, outputs
 from ptarate.jobs.batches import Scheduler, make_batches
 from ptarate.jobs.plan import Plan
-from ptarate.store.files import PARTIAL, write_json, write_text
 from ptarate.store.layout import CAMPAIGN, QUANTILES
 from ptarate.store.manifest import MANIFEST
 from ptarate.store.tables import INDEX

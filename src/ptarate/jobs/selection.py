@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ptarate.bundle import bundle
+from ptarate.base.errors import InputError
+from ptarate.base.workflow_files import workflow_folder
 from ptarate.config.load import load_campaign, merge
-from ptarate.errors import InputError
 from ptarate.jobs.limits import open_checked
 from ptarate.jobs.outputs import earlier_manifest
 from ptarate.jobs.plan import Plan
@@ -27,7 +27,7 @@ def select_plans(config: Mapping[str, Any]) -> list[Plan]:
         return [_plan(Path(str(config["campaign"])).expanduser(), config)]
     names = config["campaigns"]
     names = [name.strip() for name in names.split(",")] if isinstance(names, str) else names
-    return [_plan(bundle() / "config" / "campaigns" / f"{name}.yaml", config) for name in names]
+    return [_plan(workflow_folder() / "config" / "campaigns" / f"{name}.yaml", config) for name in names]
 
 
 def _plan(path: Path, config: Mapping[str, Any]) -> Plan:

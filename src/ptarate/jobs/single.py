@@ -11,15 +11,15 @@ from typing import Any
 
 from ptarate import engines
 from ptarate.analysis import Analysis
+from ptarate.base.lock import locked
+from ptarate.base.terminal import duration
+from ptarate.base.workers import each_forked
 from ptarate.jobs import outputs
 from ptarate.jobs.fitting import Fitting
 from ptarate.jobs.gather import unpack
 from ptarate.jobs.plan import Plan
 from ptarate.plots import draw_all
 from ptarate.store.fit import Fit, read_fit
-from ptarate.store.lock import locked
-from ptarate.terminal import duration
-from ptarate.workers import each_forked
 
 _log = logging.getLogger("ptarate")
 

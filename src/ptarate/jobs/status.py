@@ -9,16 +9,16 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from ptarate.base.errors import InputError
+from ptarate.base.lock import Holder, live_holder
+from ptarate.base.terminal import duration
 from ptarate.calibration.table import QuantileTable
 from ptarate.calibration.verdict import Calibration, calibrate
-from ptarate.errors import InputError
 from ptarate.jobs.plan import Plan
 from ptarate.jobs.records import stored_records, table_row
 from ptarate.store.layout import Work
-from ptarate.store.lock import Holder, live_holder
 from ptarate.store.manifest import read_manifest
 from ptarate.store.records import RECORDS, Record, read_records
-from ptarate.terminal import duration
 
 _FIRST_REPORT_S = 10
 _LISTED = 10

@@ -11,9 +11,9 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
+from ptarate.base.terminal import show_log
 from ptarate.jobs import ATTEMPTS, mends
-from ptarate.terminal import show_log
 
 if TYPE_CHECKING:
     from ptarate.jobs.plan import Plan
@@ -130,9 +130,9 @@ class Run:
     def _schedule(self, folder: str) -> "Schedule":
         """Made with the DAG: only then does Snakemake know where jobs run, and whether they will."""
         if folder not in self._schedules:
+            from ptarate.base.lock import locked
             from ptarate.jobs.batches import Scheduler
             from ptarate.jobs.schedule import Schedule
-            from ptarate.store.lock import locked
 
             workflow, limits = self._workflow, self._workflow.resource_settings
             scheduler = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ptarate.jit import kernel
+from ptarate.base.jit import kernel
 
 
 @kernel

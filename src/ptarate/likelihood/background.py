@@ -9,7 +9,7 @@ Without a background the sums are empty.
 
 import numpy as np
 
-from ptarate.jit import kernel
+from ptarate.base.jit import kernel
 from ptarate.likelihood.bursts import chi2_drop, refresh
 from ptarate.likelihood.layout import LOG10_STRAIN_UNIT, Compiled
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ptarate.intrinsics import prefetch
-from ptarate.jit import kernel
+from ptarate.base.intrinsics import prefetch
+from ptarate.base.jit import kernel
 from ptarate.likelihood import layout
 from ptarate.likelihood.algebra import add_scaled, copy, solve_lower
 from ptarate.likelihood.layout import Compiled

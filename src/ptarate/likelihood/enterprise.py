@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
 from ptarate.physics.background import BACKGROUND_GAMMA
 
 if TYPE_CHECKING:

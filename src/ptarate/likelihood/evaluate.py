@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ptarate.intrinsics import by_reference
-from ptarate.jit import compiled, kernel
+from ptarate.base.intrinsics import by_reference
+from ptarate.base.jit import compiled, kernel
 from ptarate.likelihood.background import keep_noise
 from ptarate.likelihood.bursts import log_likelihood, overlap, place
 from ptarate.likelihood.layout import STRAIN_UNIT, Compiled

@@ -11,7 +11,7 @@ to ln L. ξ is drawn by Gibbs sampling, and mixes fast, since the pulsar term hi
 
 import numpy as np
 
-from ptarate.jit import kernel
+from ptarate.base.jit import kernel
 from ptarate.likelihood.algebra import add_scaled, cholesky, copy, dot, solve_lower, solve_upper
 from ptarate.likelihood.bursts import chi2_drop, refresh, soften_red
 from ptarate.likelihood.layout import LOG10_STRAIN_UNIT, Compiled

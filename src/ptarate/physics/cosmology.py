@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 from numpy.typing import ArrayLike
 
-from ptarate.jit import compiled
+from ptarate.base.jit import compiled
 from ptarate.physics.constants import C_M_S
 
 _C_KM_S = C_M_S / 1e3

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ptarate.jit import compiled
+from ptarate.base.jit import compiled
 from ptarate.physics.constants import C_M_S, DAY_S, GM_SUN_M3_S2, MPC_M
 from ptarate.physics.cosmology import lookup
 

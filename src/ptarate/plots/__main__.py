@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
 
 
 def main(job: str, target: Path, sources: list[Path]) -> None:

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from ptarate.base.errors import InputError
+from ptarate.base.files import write_json, write_text
 from ptarate.crosscheck import compare
-from ptarate.errors import InputError
 from ptarate.plots.hyper_corner import hyper_corner
 from ptarate.plots.intensity import intensity
 from ptarate.plots.overlay import overlay
@@ -17,7 +18,6 @@ from ptarate.plots.rhat import rhat
 from ptarate.plots.schematic import schematic
 from ptarate.plots.source_corner import source_corner
 from ptarate.plots.style import styled
-from ptarate.store.files import write_json, write_text
 
 
 def _joint(background: Path, merger: Path) -> Plot | None:

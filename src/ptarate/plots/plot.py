@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ptarate.store.files import atomic, write_text
+from ptarate.base.files import atomic, write_text
 
 SUFFIXES = (".pdf", ".png", ".csv")
 

@@ -8,8 +8,8 @@ import numpy as np
 from numba.core.errors import NumbaError
 from numba.extending import is_jitted
 
-from ptarate.errors import InputError
-from ptarate.intrinsics import address_of
+from ptarate.base.errors import InputError
+from ptarate.base.intrinsics import address_of
 from ptarate.populations.interface import Population
 from ptarate.populations.kernels import DERIVE, LOG_DENSITY, SIGNATURES
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
+from ptarate.base.streams import Stage, stream
 from ptarate.populations.model import Model
-from ptarate.streams import Stage, stream
 
 _AXES = ("chirp_mass", "distance_mpc", "mass_ratio")
 _POINTS = 5

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import types
 
-from ptarate.intrinsics import by_reference, call_back, caller
-from ptarate.jit import compiled, kernel
+from ptarate.base.intrinsics import by_reference, call_back, caller
+from ptarate.base.jit import compiled, kernel
 from ptarate.physics.memory import strain_per_mass
 
 _VECTOR, _TRIPLE, _REAL = types.float64[::1], types.UniTuple(types.float64, 3), types.float64

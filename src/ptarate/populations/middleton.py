@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ptarate.jit import compiled, kernel
+from ptarate.base.jit import compiled, kernel
 from ptarate.physics import cosmology
 from ptarate.physics.constants import C_M_S, GM_SUN_M3_S2, MPC_M, YEAR_DAYS, YEAR_S
 from ptarate.populations import shapes

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ptarate.base.errors import InputError
 from ptarate.catalog import SOURCE
 from ptarate.config.schema import Campaign
 from ptarate.config.values import Bounds
-from ptarate.errors import InputError
 from ptarate.populations import kernels
 from ptarate.populations.bridge import Bridge
 from ptarate.populations.registry import population_class

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from types import ModuleType
 
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
 from ptarate.populations.interface import Population
 
 BUILT_IN = {"toy": "ptarate.populations.toy:Toy", "middleton": "ptarate.populations.middleton:Middleton"}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ptarate.base.jit import kernel
 from ptarate.config.values import Bounds
-from ptarate.jit import kernel
 from ptarate.physics.cosmology import lookup, redshift, volume_per_distance
 
 _NEARBY_MPC = 1500.0

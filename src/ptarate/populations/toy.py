@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ptarate.jit import compiled
+from ptarate.base.jit import compiled
 from ptarate.populations import shapes
 from ptarate.populations.interface import Population
 

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from ptarate.analysis import Analysis
+from ptarate.base.files import to_json
+from ptarate.base.streams import Stage, stream
 from ptarate.engines.interface import Problem
 from ptarate.physics.cosmology import redshift
 from ptarate.populations.kernels import LOG_DENSITY
@@ -17,8 +19,6 @@ from ptarate.rates.density import rate_density, total_rate
 from ptarate.rates.evidence import bayes_factor
 from ptarate.rates.states import hyper_at, spread_rows
 from ptarate.rates.strain import LEVEL, strain_limits
-from ptarate.store.files import to_json
-from ptarate.streams import Stage, stream
 
 _DRAWS = 20_000
 _CURVE_SHARE = 10  # a curve costs about this many local rates

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ptarate.base.streams import Stage, stream
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array, Pulsar
 from ptarate.data.noise import PulsarNoise, RedNoise
@@ -12,7 +13,6 @@ from ptarate.physics.background import fourier_basis, mode_variances
 from ptarate.physics.memory import burst_residuals
 from ptarate.simulation import background
 from ptarate.simulation.truth import Truth
-from ptarate.streams import Stage, stream
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ptarate.base.errors import InputError
+from ptarate.base.streams import Stage, stream
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array
-from ptarate.errors import InputError
 from ptarate.physics.background import BACKGROUND_GAMMA
 from ptarate.simulation.realization import Realization
 from ptarate.simulation.truth import Truth
-from ptarate.streams import Stage, stream
 
 
 class Replicator:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ptarate.base.errors import InputError
+from ptarate.base.streams import Stage, stream
 from ptarate.catalog import SOURCE, SOURCE_FIELDS
 from ptarate.config.schema import InjectedSource, InjectionSettings
-from ptarate.errors import InputError
-from ptarate.streams import Stage, stream
 
 if TYPE_CHECKING:
     from ptarate.populations.model import Model

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
+from ptarate.base.files import atomic, to_json, write_bytes
 from ptarate.posterior import Columns, Posterior
-from ptarate.store.files import atomic, to_json, write_bytes
 from ptarate.store.manifest import FORMAT_VERSION, MANIFEST, parse_manifest
 
 DRAWS, SOURCES, SUMMARY, TRUTH = "draws.parquet", "sources.parquet", "summary.json", "truth.json"

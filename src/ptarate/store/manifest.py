@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import ptarate
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"

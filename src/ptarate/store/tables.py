@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ptarate.store.files import atomic, write_json
+from ptarate.base.files import atomic, write_json
 from ptarate.store.manifest import FORMAT_VERSION
 
 INDEX = "index.json"

@@ -10,13 +10,13 @@ from typing import Self
 
 import numpy as np
 
+from ptarate.base.errors import InputError
 from ptarate.config.sampler import ErynSettings
 from ptarate.engines.cube_kernels import SOURCE_DIMS
 from ptarate.engines.eryn.ensemble import Walkers, run_eryn
 from ptarate.engines.eryn.library import Library
 from ptarate.engines.eryn.target import Target
 from ptarate.engines.interface import Part
-from ptarate.errors import InputError
 
 _ANNEALING_STAGES, _WARMUP_STAGES, _BLOCK_STAGES = 30, 45, 10
 _MEMORY = 12  # states of the ensemble that a library is built from; a stage adds two

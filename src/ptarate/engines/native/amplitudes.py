@@ -7,9 +7,9 @@ keep their offset from their best fit, and so give way to the focus; that shift 
 
 import numpy as np
 
+from ptarate.base.jit import kernel
 from ptarate.engines.native.state import Chain
 from ptarate.engines.native.trial import follow_amplitudes, log_amplitude_prior, snr_squared
-from ptarate.jit import kernel
 from ptarate.likelihood.algebra import cholesky, solve_lower, solve_upper
 
 # How many partners there are, the SNR² above which they were chosen, and how many bursts they were chosen from.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ptarate.base.jit import kernel
 from ptarate.engines.native import trial
 from ptarate.engines.native.state import NO_PIVOT, Chain
-from ptarate.jit import kernel
 from ptarate.likelihood import background, bursts, layout, red_noise
 from ptarate.likelihood.algebra import copy
 from ptarate.populations import kernels as population

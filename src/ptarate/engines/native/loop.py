@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ptarate.base.intrinsics import by_reference
+from ptarate.base.jit import compiled, kernel
 from ptarate.engines.native.moves import make_move
 from ptarate.engines.native.state import Chain, States, load, save
 from ptarate.engines.native.trial import accepts, pick
-from ptarate.intrinsics import by_reference
-from ptarate.jit import compiled, kernel
 
 
 class Schedule(NamedTuple):

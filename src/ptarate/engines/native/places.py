@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ptarate.base.jit import kernel
 from ptarate.engines.native.state import Chain
 from ptarate.engines.native.trial import pick
-from ptarate.jit import kernel
 from ptarate.populations.kernels import uniform, within
 
 # At a signal-to-noise ratio ρ, the sky position is known to about 1/ρ radians and the epoch to this span/ρ.

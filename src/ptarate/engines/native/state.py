@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptarate.jit import kernel
+from ptarate.base.jit import kernel
 from ptarate.likelihood import background, bursts, layout, red_noise
 from ptarate.likelihood.algebra import copy
 from ptarate.populations.kernels import Prior

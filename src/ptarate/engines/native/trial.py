@@ -6,8 +6,8 @@ a = h (cos 2ψ, sin 2ψ) use `log_amplitude_prior` instead.
 
 import numpy as np
 
+from ptarate.base.jit import kernel
 from ptarate.engines.native.state import Chain, copy_bursts
-from ptarate.jit import kernel
 from ptarate.likelihood import bursts
 from ptarate.likelihood.layout import STRAIN_UNIT
 from ptarate.physics.memory import strain_per_mass

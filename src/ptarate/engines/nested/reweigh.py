@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ptarate.jit import compiled
+from ptarate.base.jit import compiled
 
 
 @compiled

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
 from ptarate.plots.report.ensemble import ensemble_page
 from ptarate.plots.report.fit import fit_page
 from ptarate.plots.results import EnsembleResult, FitResult

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ptarate.base.streams import Stage, stream
 from ptarate.plots.hyper_corner import hyper_corner
 from ptarate.plots.intensity import intensity
 from ptarate.plots.recovery import recovery
@@ -13,7 +14,6 @@ from ptarate.plots.report.rates import rates
 from ptarate.plots.results import FitResult
 from ptarate.plots.rhat import rhat
 from ptarate.plots.source_corner import source_corner
-from ptarate.streams import Stage, stream
 
 PRIOR_DRAWS = 4000
 

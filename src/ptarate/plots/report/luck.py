@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ptarate.base.streams import Stage, stream
 from ptarate.calibration.uniformity import judge
 from ptarate.plots.results import EnsembleResult
-from ptarate.streams import Stage, stream
 
 _UNUSUAL = 0.03
 _PRIOR_DRAWS = 20  # for each realization

@@ -9,8 +9,8 @@ from typing import Any
 import jinja2
 import PIL.Image
 
+from ptarate.base.files import write_text
 from ptarate.plots.plot import Plot
-from ptarate.store.files import write_text
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from enum import IntEnum
 
+from ptarate.base.jit import kernel
 from ptarate.engines.native.moves.amplitude import amplitude
 from ptarate.engines.native.moves.birth import birth
 from ptarate.engines.native.moves.efac import efac
@@ -19,7 +20,6 @@ from ptarate.engines.native.moves.replace import replace
 from ptarate.engines.native.moves.reshape import reshape
 from ptarate.engines.native.moves.split import split
 from ptarate.engines.native.state import Chain
-from ptarate.jit import kernel
 
 
 class Move(IntEnum):

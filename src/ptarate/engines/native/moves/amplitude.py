@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ptarate.base.jit import kernel
 from ptarate.engines.native import hyperparameters, trial
 from ptarate.engines.native.state import NO_PIVOT, Chain
-from ptarate.jit import kernel
 
 _FINEST_DEX = 0.005  # no array measures log10 A better
 

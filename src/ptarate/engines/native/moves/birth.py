@@ -1,8 +1,8 @@
 """Birth of a source from the population, or the death of one."""
 
+from ptarate.base.jit import kernel
 from ptarate.engines.native import places, trial
 from ptarate.engines.native.state import Chain
-from ptarate.jit import kernel
 
 
 @kernel

@@ -6,10 +6,10 @@ population would all but never draw.
 
 import numpy as np
 
+from ptarate.base.jit import kernel
 from ptarate.engines.native import places, trial
 from ptarate.engines.native.moves.fitted_birth import add_fitted, drop_fitted
 from ptarate.engines.native.state import Chain
-from ptarate.jit import kernel
 
 
 @kernel

@@ -1,8 +1,8 @@
 """Redraw or step one hyperparameter, holding the background's amplitude where a pivot can."""
 
+from ptarate.base.jit import kernel
 from ptarate.engines.native import hyperparameters
 from ptarate.engines.native.state import Chain
-from ptarate.jit import kernel
 
 
 @kernel

@@ -1,8 +1,8 @@
 """Draw a hyperparameter and the quiet sources afresh together. Apart, each would hold the other in place."""
 
+from ptarate.base.jit import kernel
 from ptarate.engines.native import hyperparameters, trial
 from ptarate.engines.native.state import Chain
-from ptarate.jit import kernel
 from ptarate.populations import kernels as population
 
 

@@ -1,8 +1,8 @@
 """Redraw one source from the population."""
 
+from ptarate.base.jit import kernel
 from ptarate.engines.native import places, trial
 from ptarate.engines.native.state import Chain
-from ptarate.jit import kernel
 
 
 @kernel

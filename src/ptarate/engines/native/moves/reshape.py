@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ptarate.base.jit import kernel
 from ptarate.engines.native import trial
 from ptarate.engines.native.state import Chain
-from ptarate.jit import kernel
 
 
 @kernel

@@ -6,10 +6,10 @@ drawn with the heavier part at the parent, and then carried back by a share of i
 
 import numpy as np
 
+from ptarate.base.jit import kernel
 from ptarate.engines.native import amplitudes, places, trial
 from ptarate.engines.native.moves.fitted_birth import log_binary_proposal, propose_binary
 from ptarate.engines.native.state import Chain
-from ptarate.jit import kernel
 
 
 @kernel

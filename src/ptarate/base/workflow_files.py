@@ -3,7 +3,7 @@
 from pathlib import Path
 
 
-def bundle() -> Path:
+def workflow_folder() -> Path:
     """Their folder: inside the package when it is installed from a wheel, and otherwise the checkout."""
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     return package / "bundled" if (package / "bundled").is_dir() else package.parents[1]

@@ -3,8 +3,8 @@ import os
 
 import pytest
 
-from ptarate.errors import InputError
-from ptarate.store.lock import live_holder, lock_path, locked
+from ptarate.base.errors import InputError
+from ptarate.base.lock import live_holder, lock_path, locked
 
 
 def test_a_folder_has_one_holder_at_a_time(tmp_path):

@@ -1,6 +1,6 @@
 """Three things that numba lacks: tuples by reference, calls by address, and prefetching.
 
-The kernels (see ptarate.jit) share named tuples of some forty arrays. numba copies every word of a tuple at each
+The kernels (see ptarate.base.jit) share named tuples of some forty arrays. numba copies every word of a tuple at each
 call, which costs more than a move does; a reference is one word.
 """
 

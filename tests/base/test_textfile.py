@@ -1,7 +1,7 @@
 import pytest
 
-from ptarate.errors import InputError
-from ptarate.textfile import read_text
+from ptarate.base.errors import InputError
+from ptarate.base.textfile import read_text
 
 TEXT = "# λ in µs\nseed: 1\n"
 

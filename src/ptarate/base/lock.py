@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
 
 _BEAT_S = 20
 _SILENCE_S = 120

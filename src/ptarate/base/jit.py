@@ -39,10 +39,10 @@ def cache_folder() -> Path | None:
     target = (numba.__version__, sys.version_info[:2], binding.get_host_cpu_features().flatten())
     options = (binding.get_host_cpu_name(), os.environ.get("NUMBA_BOUNDSCHECK"))
     digest = hashlib.sha256(repr((target, options)).encode())
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     for path in sorted([*package.rglob("*.py"), *package.rglob("*.csv")]):
         source = path.read_bytes()
-        if b"ptarate.jit" in source or path.parent.name == "physics" or path.name == "catalog.py":
+        if b"ptarate.base.jit" in source or path.parent.name == "physics" or path.name == "catalog.py":
             digest.update(source)
     roots = (os.environ.get("NUMBA_CACHE_DIR"), os.environ.get("XDG_CACHE_HOME"), Path.home() / ".cache")
     folders = (Path(root) / "ptarate" / "kernels" / digest.hexdigest()[:20] for root in roots if root)
@@ -75,7 +75,7 @@ def compiled(function: F) -> F:
     config: Any = numba.config
     dispatcher = numba.njit(function, **_OPTIONS)  # type: ignore[call-overload]
     if cache_folder() is not None and not config.DISABLE_JIT:
-        previous, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, "ptarate.jit.Locator"
+        previous, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, "ptarate.base.jit.Locator"
         try:
             dispatcher.enable_caching()
         finally:

@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-from ptarate.errors import InputError
+from ptarate.base.errors import InputError
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _MARKS = (

@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from ptarate.store.files import write_bytes
+from ptarate.base.files import write_bytes
 
 INTERVAL_S = float(os.environ.get("PTARATE_CHECKPOINT_S", 30))
 _SAVE_SHARE = 0.02  # of the running time, at most
