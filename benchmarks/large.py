@@ -21,7 +21,7 @@ from ptarate.data.inspect import noise_warnings
 from ptarate.engines.native.plan import plan_for
 from ptarate.engines.native.walker import Walker
 from ptarate.jobs.limits import open_checked
-from ptarate.physics.constants import DAY_S, YEAR_S
+from ptarate.model.constants import DAY_S, YEAR_S
 
 HEADER = ("Pulsars", "TOAs in all", "Until the first moves are made", "Peak memory")
 PULSARS, VISITS = 70, 125

@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.cases import Case
 from benchmarks.timing import best_of
 from ptarate.likelihood.enterprise import EnterpriseLikelihood
-from ptarate.physics.constants import DAY_S
+from ptarate.model.constants import DAY_S
 
 
 def enterprise_cost(case: Case, vary: str, calls: int) -> float:

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 from numba import njit
 
-from ptarate.populations.interface import Population
+from ptarate import Population
 
 
 class LoudMergers(Population):

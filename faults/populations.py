@@ -3,9 +3,9 @@
 import numba
 import numpy as np
 
-from ptarate.physics.cosmology import redshift, volume_per_distance
-from ptarate.populations import shapes
-from ptarate.populations.toy import Toy
+from ptarate.model.cosmology import redshift, volume_per_distance
+from ptarate.model.populations import shapes
+from ptarate.model.populations.toy import Toy
 
 CELLS = 64
 # The constants: the bounds of mass and mass ratio, the cells' edges, their ln(1 + z), and their densities.

@@ -13,11 +13,11 @@ import numpy as np
 
 import ptarate
 from ptarate.analysis import Analysis
-from ptarate.catalog import SOURCE
 from ptarate.config.load import load_campaign
 from ptarate.data.array import Array
 from ptarate.likelihood.interface import Points
-from ptarate.physics.memory import burst_residuals
+from ptarate.model.catalog import SOURCE
+from ptarate.model.signals.ramp import burst_residuals
 from ptarate.rates import headline
 
 CONFIG = Path(__file__).parents[1] / "config" / "examples" / "epta_dr2.yaml"

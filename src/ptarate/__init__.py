@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ptarate.api import calibrate, fit, load_array, load_fit, plot, simulate, to_arviz
     from ptarate.base.errors import InputError
-    from ptarate.populations.interface import Population
+    from ptarate.model.populations.interface import Population
 
 __version__ = "0.2.0"
 __all__ = [
@@ -23,7 +23,7 @@ __all__ = [
     "simulate",
     "to_arviz",
 ]
-_HOMES = {"InputError": "ptarate.base.errors", "Population": "ptarate.populations.interface"}
+_HOMES = {"InputError": "ptarate.base.errors", "Population": "ptarate.model.populations.interface"}
 
 
 def __getattr__(name: str) -> Any:

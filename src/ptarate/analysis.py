@@ -17,8 +17,8 @@ from ptarate.engines.support import check_engine
 from ptarate.likelihood.fast import FastLikelihood
 from ptarate.likelihood.interface import Likelihood, Points
 from ptarate.likelihood.tables import build_tables, likelihood_kind, project
-from ptarate.populations.model import Model
-from ptarate.populations.registry import population_class
+from ptarate.model.hierarchy import Model
+from ptarate.model.populations.registry import population_class
 from ptarate.simulation.array import simulate_array
 from ptarate.simulation.realization import Realization, simulate
 from ptarate.simulation.replicator import Replicator
@@ -69,7 +69,7 @@ class Analysis:
 
     def check(self) -> None:
         """Raise InputError if the population contradicts itself, or no truth can be drawn from it."""
-        from ptarate.populations.check import check_population
+        from ptarate.model.populations.check import check_population
 
         check_population(self.model)
         _ = self.replicator

@@ -4,7 +4,7 @@ from support.problems import analysis
 
 from ptarate.engines.cube import SourceCube
 from ptarate.engines.mixture import BurstMixture
-from ptarate.physics.memory import strain
+from ptarate.model.signals.ramp import strain
 
 
 @pytest.fixture(scope="module", params=["toy", "middleton"])

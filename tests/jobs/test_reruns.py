@@ -16,7 +16,7 @@ from ptarate.jobs.schedule import Schedule
 from ptarate.jobs.status import read_status
 from ptarate.store.fit import read_fit
 
-POPULATION = "from ptarate.populations.toy import Toy\n\n\nclass Mine(Toy):\n    pass\n"
+POPULATION = "from ptarate.model.populations.toy import Toy\n\n\nclass Mine(Toy):\n    pass\n"
 CHOSEN = {
     "realizations": 1,
     "injection": {"hyperparameters": {"lambda": 1, "alpha": 1, "beta": 1, "kappa": 0}, "sources": []},

@@ -7,13 +7,13 @@ import pytest
 from scipy.linalg import block_diag, null_space
 
 from ptarate.base.errors import InputError
-from ptarate.catalog import SOURCE
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array, Pulsar
 from ptarate.data.noise import PulsarNoise, RedNoise, white_noise
 from ptarate.likelihood import enterprise as module
 from ptarate.likelihood.interface import Points
-from ptarate.physics.background import fourier_basis, hellings_downs, mode_variances
+from ptarate.model.catalog import SOURCE
+from ptarate.model.fourier import fourier_basis, hellings_downs, mode_variances
 
 MODES = 4
 CAMPAIGN = Campaign(population={"model": "toy"}, background={"modes": MODES})

@@ -8,8 +8,8 @@ from support import importance, problems
 
 from ptarate.engines import sample
 from ptarate.likelihood.interface import Points
-from ptarate.physics.cosmology import redshift
-from ptarate.physics.memory import strain
+from ptarate.model.cosmology import redshift
+from ptarate.model.signals.ramp import strain
 from ptarate.rates import evidence, headline, summarize
 from ptarate.rates.density import rate_density, total_rate
 from ptarate.rates.evidence import counted_odds, insertion_odds

@@ -4,7 +4,7 @@ from scipy import stats
 from support import problems
 
 from ptarate.engines import sample
-from ptarate.physics.memory import burst_residuals
+from ptarate.model.signals.ramp import burst_residuals
 from ptarate.simulation import background
 from ptarate.simulation.truth import Truth
 

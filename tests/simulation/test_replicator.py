@@ -10,7 +10,7 @@ from ptarate.analysis import Analysis
 from ptarate.base.errors import InputError
 from ptarate.config.load import parse_campaign
 from ptarate.engines import sample
-from ptarate.physics.memory import burst_residuals
+from ptarate.model.signals.ramp import burst_residuals
 
 pytest.importorskip("pint.models")
 pytestmark = pytest.mark.usefixtures("no_network")

@@ -12,7 +12,7 @@ from ptarate import engines
 from ptarate.config.load import merge
 from ptarate.config.sampler import SamplerSettings
 from ptarate.engines.montecarlo import SHARED_ERROR, statistics
-from ptarate.populations.interface import Population
+from ptarate.model.populations.interface import Population
 
 LIGHT = {
     "chains": 2,

@@ -68,7 +68,7 @@ def merge(base: Mapping[str, Any], update: Mapping[str, Any]) -> dict[str, Any]:
 
 def parse_campaign(content: Mapping[str, Any], base: Path | None = None) -> Campaign:
     """Validate a campaign given as nested mappings. Relative paths are relative to `base`."""
-    from ptarate.populations.registry import locate, population_class
+    from ptarate.model.populations.registry import locate, population_class
 
     base = Path.cwd() if base is None else Path(base)
     content = _tidy(content, Campaign)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ptarate.physics.constants import DAY_S
+from ptarate.model.constants import DAY_S
 
 
 @dataclass(frozen=True, eq=False)

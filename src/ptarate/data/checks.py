@@ -9,7 +9,7 @@ import numpy as np
 
 from ptarate.base.errors import InputError
 from ptarate.data.array import Pulsar
-from ptarate.physics.constants import YEAR_S
+from ptarate.model.constants import YEAR_S
 
 _LATEST_DAY_NUMBER = 3e6  # above any MJD or Julian date; as seconds, only a month
 _LARGEST_TYPICAL_ERROR_S = 0.01  # millisecond pulsars are timed a hundred times better than this

@@ -8,7 +8,7 @@ from scipy.linalg import cho_factor, cho_solve
 from ptarate.data.array import Pulsar
 from ptarate.data.noise import PulsarNoise
 from ptarate.data.whitening import timing_basis, whiten, with_spin_terms
-from ptarate.physics.background import fourier_basis, mode_variances
+from ptarate.model.fourier import fourier_basis, mode_variances
 
 
 class Goodness(NamedTuple):

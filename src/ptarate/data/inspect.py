@@ -15,7 +15,7 @@ from ptarate.data.array import Array, Pulsar
 from ptarate.data.goodness import Goodness, goodness
 from ptarate.data.noise import default_model, release_noise, releases, white_noise
 from ptarate.data.release import Release
-from ptarate.physics.constants import DAY_S, YEAR_DAYS
+from ptarate.model.constants import DAY_S, YEAR_DAYS
 
 FORMAT_VERSION = 1
 # A misfit must be both significant and large: among thousands of TOAs, released models are 20% off at 5σ.

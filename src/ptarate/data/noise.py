@@ -10,8 +10,8 @@ from ptarate.config.schema import NoiseSettings
 from ptarate.data.array import Array, Pulsar
 from ptarate.data.dictionary import read_dictionaries
 from ptarate.data.release import Dip, Process, Release, parse_release
-from ptarate.physics.background import fourier_basis, mode_variances
-from ptarate.physics.constants import DAY_S
+from ptarate.model.constants import DAY_S
+from ptarate.model.fourier import fourier_basis, mode_variances
 
 REFERENCE_MHZ = 1400.0
 # TempoNest gives a DM amplitude in DM units, and leaves 12π² out of its spectrum.

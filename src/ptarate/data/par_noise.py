@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from pint.models.parameter import maskParameter
 
-from ptarate.physics.constants import YEAR_S
+from ptarate.model.constants import YEAR_S
 
 _MASKED = {
     **dict.fromkeys(("EFAC", "T2EFAC", "TNEF"), "efac"),

@@ -22,7 +22,7 @@ from ptarate.data.noise import white_noise
 from ptarate.data.offline import local_ephemeris, offline_pint
 from ptarate.data.par_noise import noise_dictionary
 from ptarate.data.partim import INCLUDE, Pair
-from ptarate.physics.constants import DAY_S
+from ptarate.model.constants import DAY_S
 
 _BACKEND_FLAGS = ("group", "g", "sys", "i", "f")  # enterprise's order of preference
 _UNITS = re.compile(r"^[ \t]*UNITS[ \t]", re.IGNORECASE | re.MULTILINE)

@@ -7,11 +7,11 @@ points of the cube are the reference prior, which depends on the catalog's domai
 
 import numpy as np
 
-from ptarate.catalog import SOURCE
 from ptarate.config.schema import Domain
 from ptarate.engines.cube_kernels import BURST_DIMS, PHI, PSI, CubeTables, fill_binaries, fill_bursts
-from ptarate.physics.memory import strain
-from ptarate.populations.shapes import gauss_legendre
+from ptarate.model.catalog import SOURCE
+from ptarate.model.populations.shapes import gauss_legendre
+from ptarate.model.signals.ramp import strain
 
 ANGLES = slice(PHI, PSI + 1)  # periodic
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ptarate.base.jit import compiled, kernel
-from ptarate.physics.memory import strain_per_mass
+from ptarate.model.signals.ramp import strain_per_mass
 
 EPOCH, COS_THETA, PHI, PSI, STRAIN, DISTANCE, MASS_RATIO = range(7)
 BURST_DIMS, SOURCE_DIMS = 5, 7

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ptarate.catalog import SOURCE_FIELDS
 from ptarate.engines.convergence import Convergence, diagnose, shortfall
 from ptarate.likelihood.interface import Points
+from ptarate.model.catalog import SOURCE_FIELDS
 from ptarate.posterior import Posterior
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ptarate.config.sampler import SamplerSettings
     from ptarate.likelihood.fast import FastLikelihood
     from ptarate.likelihood.interface import Likelihood
-    from ptarate.populations.model import Model
+    from ptarate.model.hierarchy import Model
     from ptarate.posterior import Posterior
 
 # What one task hands to `combine`: plain numeric arrays, so that it can be stored without pickling.

@@ -3,7 +3,7 @@
 from ptarate.base.streams import Stage, stream
 from ptarate.config.load import parse_campaign
 from ptarate.engines import sample
-from ptarate.populations.model import Model
+from ptarate.model.hierarchy import Model
 
 
 def warm(model: Model, engine: str) -> None:

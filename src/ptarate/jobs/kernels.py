@@ -8,7 +8,7 @@ from ptarate.jobs.plan import Plan
 
 def kernels_key(plan: Plan) -> str:
     """Equal for campaigns that run the same compiled code."""
-    from ptarate.populations.registry import BUILT_IN
+    from ptarate.model.populations.registry import BUILT_IN
 
     model = plan.settings["population.model"]
     native = plan.campaign.sampler.engine == "native"

@@ -30,7 +30,7 @@ _COMBINE_ONLY = (
 
 def settings_of(analysis: Analysis) -> Settings:
     """All that a realization's result depends on. Files count by their content, wherever they lie."""
-    from ptarate.populations.registry import BUILT_IN, population_class
+    from ptarate.model.populations.registry import BUILT_IN, population_class
 
     campaign = analysis.campaign
     unused = [f"sampler.{engine}" for engine in _ENGINES if engine != campaign.sampler.engine]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ptarate.base.errors import InputError
-from ptarate.physics.background import BACKGROUND_GAMMA
+from ptarate.model.fourier import BACKGROUND_GAMMA
 
 if TYPE_CHECKING:
     from ptarate.config.schema import Campaign

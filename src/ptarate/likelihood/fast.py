@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ptarate.catalog import SOURCE
 from ptarate.likelihood import evaluate, layout
 from ptarate.likelihood.interface import Points
 from ptarate.likelihood.layout import STRAIN_UNIT, Cache, Compiled, Data, Tables
 from ptarate.likelihood.marginal import Processes, catalog_modes, template_modes
+from ptarate.model.catalog import SOURCE
 
 
 def _read_only(values: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 from ptarate.data.array import Pulsar
 from ptarate.data.noise import PulsarNoise
 from ptarate.data.whitening import timing_basis, whiten
-from ptarate.physics.background import fourier_basis, mode_variances
+from ptarate.model.fourier import fourier_basis, mode_variances
 
 
 def low_rank_part(

@@ -12,8 +12,8 @@ from ptarate.data.whitening import weigh, whiten
 from ptarate.likelihood import ramps
 from ptarate.likelihood.layout import BACKGROUND, LOG10_STRAIN_UNIT, RED, STRAIN_UNIT, WHITE, Data
 from ptarate.likelihood.projection import low_rank_part
-from ptarate.physics import background
-from ptarate.physics.constants import DAY_S, YEAR_S
+from ptarate.model import fourier
+from ptarate.model.constants import DAY_S, YEAR_S
 
 _CELLS_PER_KNOT = 4
 
@@ -48,7 +48,7 @@ def build_tables(
         basis = np.pad(basis, ((0, 0), (0, basis.shape[1] % 2)))  # the kernels take two columns at a time
         products = ramps.linear(own, basis * unit_s).reshape(len(own.times), -1)
         rows.append(np.column_stack([own.times, ramps.moments(own, terms, unit_s), products]).ravel())
-        fourier = background.fourier_basis(pulsar.toas_s, width, span_s)
+        fourier = fourier.fourier_basis(pulsar.toas_s, width, span_s)
         weighted = weigh(terms, fourier) - basis @ (basis.T @ fourier)
         mode_rows.append(ramps.linear(own, weighted * unit_s))
         mode_gram.append((fourier.T @ weighted + weighted.T @ fourier) / 2)
@@ -61,10 +61,8 @@ def build_tables(
 
     edges = np.linspace(0, 1, _CELLS_PER_KNOT * max(len(own.times) for own in knots), endpoint=False)
     variance = np.zeros(2 * width)
-    variance[: 2 * modes] = background.mode_variances(
-        modes, span_s, LOG10_STRAIN_UNIT, background.BACKGROUND_GAMMA
-    )
-    values, vectors = np.linalg.eigh(background.hellings_downs(array.positions) - np.eye(len(knots)) / 2)
+    variance[: 2 * modes] = fourier.mode_variances(modes, span_s, LOG10_STRAIN_UNIT, fourier.BACKGROUND_GAMMA)
+    values, vectors = np.linalg.eigh(fourier.hellings_downs(array.positions) - np.eye(len(knots)) / 2)
     tables = {
         "positions": array.positions.T,
         "cells": np.column_stack([np.searchsorted(own.times, edges) for own in knots]).astype(np.int32),
@@ -79,8 +77,8 @@ def build_tables(
         "mode_gram": np.array(mode_gram),
         "mode_count": 2 * np.maximum(red_modes, modes),
         "red_count": 2 * red_modes,
-        "log_frequency": np.log(background.mode_frequencies(width, span_s) * YEAR_S),
-        "unit_variance": background.power_law(np.full(2 * width, 1 / YEAR_S), LOG10_STRAIN_UNIT, 0) / span_s,
+        "log_frequency": np.log(fourier.mode_frequencies(width, span_s) * YEAR_S),
+        "unit_variance": fourier.power_law(np.full(2 * width, 1 / YEAR_S), LOG10_STRAIN_UNIT, 0) / span_s,
         "background_variance": variance,
         "earth_term": vectors * np.sqrt(np.maximum(values, 0)),
         "dof": np.array([float(dof)]),
@@ -102,7 +100,7 @@ def _on_cache_line(values: np.ndarray) -> np.ndarray:
 
 def _decompose(tables: Mapping[str, np.ndarray], array: Array, limit_mb: float) -> dict[str, np.ndarray]:
     """Diagonalize BᵀC⁻¹B, with B = F (chol Γ ⊗ √φ), and tabulate the ramp in that basis if it fits."""
-    mixing = np.linalg.cholesky(background.hellings_downs(array.positions))
+    mixing = np.linalg.cholesky(fourier.hellings_downs(array.positions))
     scales = np.sqrt(tables["background_variance"])
     pulsars, size = len(mixing), len(mixing) * len(scales)
     gram = tables["mode_gram"] * np.outer(scales, scales)
@@ -132,6 +130,6 @@ def project(
         weighted = weigh(terms, residuals) - basis @ absorbed
         chi2 += float(np.sum(whiten(terms, residuals) ** 2) - np.sum(absorbed**2))
         ramp.append(ramps.linear(own, weighted * (STRAIN_UNIT * span_s))[:, :, 0])
-        modes.append(weighted[:, 0] @ background.fourier_basis(pulsar.toas_s, width, span_s))
+        modes.append(weighted[:, 0] @ fourier.fourier_basis(pulsar.toas_s, width, span_s))
     first_mjd, dof = array.span_mjd[0], float(tables["dof"][0])
     return Data(np.concatenate(ramp), np.array(modes), chi2, dof, first_mjd, span_s / DAY_S)

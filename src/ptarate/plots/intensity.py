@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ptarate.model.hierarchy import Model
+from ptarate.model.populations.kernels import LOG_DENSITY
 from ptarate.plots.plot import Plot
 from ptarate.plots.results import FitResult
 from ptarate.plots.style import BLUE, TRUTH, legend_above, panels
-from ptarate.populations.kernels import LOG_DENSITY
-from ptarate.populations.model import Model
 
 BANDS = {99.7: 0.15, 95: 0.25, 68: 0.45}  # the credible level in percent, and its opacity
 POINTS = 40
@@ -26,7 +26,7 @@ def intensity(result: FitResult) -> Plot:
     model, domain, truth = result.model, result.campaign.population.domain, result.true_values
     light, heavy = np.log10(domain.chirp_mass)
     grids = np.linspace(light, heavy, POINTS), np.linspace(*domain.distance_mpc, POINTS)
-    most = COMPILED_CURVES if model.bridge.methods[LOG_DENSITY] else PYTHON_CURVES
+    most = COMPILED_CURVES if model.adapter.methods[LOG_DENSITY] else PYTHON_CURVES
     draws = np.column_stack([result.fit.posterior.draws[name] for name in model.names])
     draws = draws[np.linspace(0, len(draws) - 1, min(most, len(draws))).astype(int)]
     posterior = _curves(model, draws, grids)

@@ -1,1 +1,1 @@
-"""Merger populations and the prior that they imply."""
+"""Where version 0.2.0 kept `Population`."""

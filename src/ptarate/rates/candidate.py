@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ptarate.analysis import Analysis
-from ptarate.catalog import SOURCE_FIELDS
 from ptarate.data.goodness import goodness
 from ptarate.data.noise import PulsarNoise, RedNoise
 from ptarate.engines.interface import Problem
 from ptarate.likelihood.interface import Points
-from ptarate.physics.background import BACKGROUND_GAMMA, fourier_basis, mode_variances
-from ptarate.physics.memory import burst_residuals
+from ptarate.model.catalog import SOURCE_FIELDS
+from ptarate.model.fourier import BACKGROUND_GAMMA, fourier_basis, mode_variances
+from ptarate.model.signals.ramp import burst_residuals
 from ptarate.posterior import Posterior
 from ptarate.rates.states import point_at
 

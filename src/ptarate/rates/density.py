@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ptarate.catalog import SOURCE
-from ptarate.physics.constants import YEAR_DAYS
-from ptarate.physics.cosmology import redshift, volume_per_distance
-from ptarate.populations.model import Model
+from ptarate.model.catalog import SOURCE
+from ptarate.model.constants import YEAR_DAYS
+from ptarate.model.cosmology import redshift, volume_per_distance
+from ptarate.model.hierarchy import Model
 
 _RATIO_NODES, _MASS_NODES = 4, 24
 _CHUNK = 128

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ptarate.catalog import SOURCE, SOURCE_FIELDS
 from ptarate.engines.interface import Problem
 from ptarate.likelihood.interface import Points
-from ptarate.populations.model import Model
+from ptarate.model.catalog import SOURCE, SOURCE_FIELDS
+from ptarate.model.hierarchy import Model
 from ptarate.posterior import Posterior
 
 

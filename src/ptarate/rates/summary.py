@@ -10,9 +10,9 @@ from ptarate.analysis import Analysis
 from ptarate.base.files import to_json
 from ptarate.base.streams import Stage, stream
 from ptarate.engines.interface import Problem
-from ptarate.physics.cosmology import redshift
-from ptarate.populations.kernels import LOG_DENSITY
-from ptarate.populations.model import Model
+from ptarate.model.cosmology import redshift
+from ptarate.model.hierarchy import Model
+from ptarate.model.populations.kernels import LOG_DENSITY
 from ptarate.posterior import Posterior
 from ptarate.rates.candidate import candidate
 from ptarate.rates.density import rate_density, total_rate
@@ -36,7 +36,7 @@ def summarize(
     prior_rng, bayes_rng, strain_rng = (
         stream(problem.seed, Stage.LIMITS, problem.realization, i) for i in range(3)
     )
-    size = _DRAWS if model.bridge.methods[LOG_DENSITY] else _DRAWS // _PYTHON_SLOWDOWN
+    size = _DRAWS if model.adapter.methods[LOG_DENSITY] else _DRAWS // _PYTHON_SLOWDOWN
     prior = model.draw_hyper(prior_rng, size=size)
     prior_lambda = model.derive(prior)[:, 0]
     drawn, few = (hyper_at(model, posterior, spread_rows(posterior, n)) for n in (size, size // _CURVE_SHARE))

@@ -4,7 +4,7 @@ import numpy as np
 
 from ptarate.config.schema import ArraySettings
 from ptarate.data.array import Array, Pulsar
-from ptarate.physics.constants import DAY_S, YEAR_S
+from ptarate.model.constants import DAY_S, YEAR_S
 
 # The longest gap between TOAs is this many times the shortest: 2 to 9 days for the toy array.
 _GAP_RATIO = 4.0

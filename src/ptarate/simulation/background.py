@@ -3,14 +3,14 @@
 import numpy as np
 
 from ptarate.data.array import Array
-from ptarate.physics.background import (
+from ptarate.model.constants import DAY_S
+from ptarate.model.fourier import (
     BACKGROUND_GAMMA,
     fourier_basis,
     hellings_downs,
     mode_variances,
     power_law,
 )
-from ptarate.physics.constants import DAY_S
 
 # A stationary draw is cut from a daily series this many times longer than the data.
 _PADDING = 10.3

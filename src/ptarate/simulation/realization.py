@@ -9,8 +9,8 @@ from ptarate.base.streams import Stage, stream
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array, Pulsar
 from ptarate.data.noise import PulsarNoise, RedNoise
-from ptarate.physics.background import fourier_basis, mode_variances
-from ptarate.physics.memory import burst_residuals
+from ptarate.model.fourier import fourier_basis, mode_variances
+from ptarate.model.signals.ramp import burst_residuals
 from ptarate.simulation import background
 from ptarate.simulation.truth import Truth
 

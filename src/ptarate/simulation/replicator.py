@@ -13,7 +13,7 @@ from ptarate.base.errors import InputError
 from ptarate.base.streams import Stage, stream
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array
-from ptarate.physics.background import BACKGROUND_GAMMA
+from ptarate.model.fourier import BACKGROUND_GAMMA
 from ptarate.simulation.realization import Realization
 from ptarate.simulation.truth import Truth
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from ptarate.base.errors import InputError
 from ptarate.base.streams import Stage, stream
-from ptarate.catalog import SOURCE, SOURCE_FIELDS
 from ptarate.config.schema import InjectedSource, InjectionSettings
+from ptarate.model.catalog import SOURCE, SOURCE_FIELDS
 
 if TYPE_CHECKING:
-    from ptarate.populations.model import Model
+    from ptarate.model.hierarchy import Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class Truth:
 
 
 def _listed(sources: tuple[InjectedSource, ...]) -> np.ndarray:
-    from ptarate.physics.memory import strain
+    from ptarate.model.signals.ramp import strain
 
     catalog = np.array([tuple(getattr(row, name, 0.0) for name in SOURCE_FIELDS) for row in sources], SOURCE)
     catalog["phi"] %= 2 * np.pi

@@ -57,30 +57,31 @@ def dense_log_likelihood(analysis, residuals, sample, red):
     """The whole covariance in the space that the timing model leaves, with none of the fast algebra."""
     from scipy.linalg import block_diag, null_space
 
-    from ptarate.physics import background, memory
+    from ptarate.model import fourier
+    from ptarate.model.signals import ramp
 
     array, span_s = analysis.array, analysis.array.span_s
     left = [null_space(p.design.T).T / 3e-7 for p in array.pulsars]
     basis = block_diag(
-        *(g @ background.fourier_basis(p.toas_s, 5, span_s) for g, p in zip(left, array.pulsars, strict=True))
+        *(g @ fourier.fourier_basis(p.toas_s, 5, span_s) for g, p in zip(left, array.pulsars, strict=True))
     )
     inside, triangle = np.linalg.qr(basis)
     signals = []
     for pulsar, g, values in zip(array.pulsars, left, residuals, strict=True):
         c = sample.catalogs
-        plus, cross = memory.antenna_patterns(pulsar.position, c["cos_theta"], c["phi"])
+        plus, cross = ramp.antenna_patterns(pulsar.position, c["cos_theta"], c["phi"])
         slopes = c["strain"] * (plus * np.cos(2 * c["psi"]) + cross * np.sin(2 * c["psi"]))
         slopes *= np.arange(c.shape[1]) < sample.counts[:, None]
         ramps = np.maximum(pulsar.toas_s - c["t0_mjd"][..., None] * 86400, 0)
         signals.append((values - np.einsum("nk,nkt->nt", slopes, ramps)) @ g.T)
     remaining = np.hstack(signals)
-    projected, frequencies = remaining @ inside, background.mode_frequencies(5, span_s)
+    projected, frequencies = remaining @ inside, fourier.mode_frequencies(5, span_s)
     common = np.kron(
-        background.hellings_downs(array.positions),
-        np.diag(background.mode_variances(5, span_s, 0, 13 / 3) * (np.arange(10) < 8)),
+        fourier.hellings_downs(array.positions),
+        np.diag(fourier.mode_variances(5, span_s, 0, 13 / 3) * (np.arange(10) < 8)),
     )
     prior = 10 ** (2 * analysis.model.derive(sample.hyper)[:, 1, None, None]) * common
-    own = (background.power_law(frequencies, red[..., :1], red[..., 1:]) / span_s).reshape(len(red), -1)
+    own = (fourier.power_law(frequencies, red[..., :1], red[..., 1:]) / span_s).reshape(len(red), -1)
     covariance = (
         np.eye(len(triangle)) + triangle @ (prior + own[:, None] * np.eye(len(triangle))) @ triangle.T
     )

@@ -38,7 +38,7 @@ def run(problem, states, move, beta, steps=25):
         np.arange(rows),
         np.zeros((len(Move), 2), np.int64),
     )
-    with problem.model.bridge.calling(rng):
+    with problem.model.adapter.calling(rng):
         advance(
             convert.new_chain(problem, rng, make_hints(problem, *HINTS)),
             states,

@@ -5,7 +5,14 @@ import numpy as np
 from ptarate.base.intrinsics import by_reference
 from ptarate.base.jit import compiled, kernel
 from ptarate.engines.cube_kernels import DISTANCE, MASS_RATIO, STRAIN, CubeTables, binary_at, log_strain_at
-from ptarate.populations.kernels import Prior, derive, log_count_prior, log_density, passes_limits, within
+from ptarate.model.populations.kernels import (
+    Prior,
+    derive,
+    log_count_prior,
+    log_density,
+    passes_limits,
+    within,
+)
 
 
 @kernel

@@ -13,7 +13,7 @@ from ptarate.engines.cube import SourceCube
 from ptarate.engines.eryn.prior import log_priors
 from ptarate.engines.interface import Problem
 from ptarate.likelihood.interface import Points
-from ptarate.populations.model import Model
+from ptarate.model.hierarchy import Model
 
 SOURCES, POPULATION = "sources", "population"
 EFAC = 0
@@ -80,7 +80,7 @@ class Target:
         """
         population, leaves, counts = _flat(coords, inds)
         hyper = self.hyper(population)
-        with self.model.bridge.calling():
+        with self.model.adapter.calling():
             log_prior = log_priors(self.model.prior, self.cube.tables, hyper, leaves, counts)
         log_prior[np.abs(population[:, EFAC] - 0.5) > 0.5] = -np.inf
         return log_prior.reshape(inds[SOURCES].shape[:2])

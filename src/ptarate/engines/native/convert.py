@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ptarate.catalog import SOURCE
 from ptarate.engines.draws import Draws
 from ptarate.engines.interface import Problem
 from ptarate.engines.native.state import HEAD, HINT, NO_PIVOT, Chain, States
 from ptarate.likelihood.layout import BURST, RED, STRAIN_UNIT
-from ptarate.physics.memory import strain
-from ptarate.populations.model import Model
+from ptarate.model.catalog import SOURCE
+from ptarate.model.hierarchy import Model
+from ptarate.model.signals.ramp import strain
 
 _SHARED = ("t0_mjd", "cos_theta", "phi", "chirp_mass", "distance_mpc", "mass_ratio")
 

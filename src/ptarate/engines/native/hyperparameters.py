@@ -7,7 +7,7 @@ from ptarate.engines.native import trial
 from ptarate.engines.native.state import NO_PIVOT, Chain
 from ptarate.likelihood import background, bursts, layout, red_noise
 from ptarate.likelihood.algebra import copy
-from ptarate.populations import kernels as population
+from ptarate.model.populations import kernels as population
 
 Derived = tuple[float, float, float]
 # Within this, a change of log10 A is rounding, and the likelihood is left alone.

@@ -6,7 +6,7 @@ import numpy as np
 
 from ptarate.engines.native.moves import Move
 from ptarate.likelihood.layout import BACKGROUND, RED, WHITE
-from ptarate.populations.model import Model
+from ptarate.model.hierarchy import Model
 
 # Parts of a few hundred: under white noise, with a background, the same two for quiet data, and with sampled red
 # noise. With a background a look-up costs ten moves of the hyperparameters, and a sweep of the red noise a hundred

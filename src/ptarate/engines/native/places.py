@@ -5,7 +5,7 @@ import numpy as np
 from ptarate.base.jit import kernel
 from ptarate.engines.native.state import Chain
 from ptarate.engines.native.trial import pick
-from ptarate.populations.kernels import uniform, within
+from ptarate.model.populations.kernels import uniform, within
 
 # At a signal-to-noise ratio ρ, the sky position is known to about 1/ρ radians and the epoch to this span/ρ.
 EPOCH_SCALE = 0.15

@@ -12,11 +12,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ptarate.catalog import SOURCE
 from ptarate.engines.interface import Problem
 from ptarate.engines.native.hints import box, matched_filter, peak
 from ptarate.likelihood.interface import Points
 from ptarate.likelihood.layout import BACKGROUND, RED, WHITE
+from ptarate.model.catalog import SOURCE
 
 
 class _Effort(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from ptarate.base.jit import kernel
 from ptarate.likelihood import background, bursts, layout, red_noise
 from ptarate.likelihood.algebra import copy
-from ptarate.populations.kernels import Prior
+from ptarate.model.populations.kernels import Prior
 
 HEAD = np.dtype(
     [

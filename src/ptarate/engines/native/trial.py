@@ -10,8 +10,8 @@ from ptarate.base.jit import kernel
 from ptarate.engines.native.state import Chain, copy_bursts
 from ptarate.likelihood import bursts
 from ptarate.likelihood.layout import STRAIN_UNIT
-from ptarate.physics.memory import strain_per_mass
-from ptarate.populations import kernels as population
+from ptarate.model.populations import kernels as population
+from ptarate.model.signals.ramp import strain_per_mass
 
 
 @kernel

@@ -56,7 +56,7 @@ class Walker:
             rows = slice(self.row, self.row + max(_PAUSE[kind] * len(leg.betas) // leg.cost, 2))
             betas, order = np.array(leg.betas[rows], order="C"), np.arange(leg.betas.shape[1])
             schedule = Schedule(betas, leg.rounds, leg.moves, deck, order, self.tally, leg.cold_factor)
-            with problem.model.bridge.calling(self.rng):
+            with problem.model.adapter.calling(self.rng):
                 advance(chain, self.ladder, schedule, self.draws.rows(rows))
             self.ladder = self.ladder.rows(order)
             self.leg, self.row = (self.leg + 1, 0) if rows.stop >= len(leg.betas) else (self.leg, rows.stop)

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ptarate.catalog import SOURCE
 from ptarate.engines.draws import Draws, build_posterior
 from ptarate.engines.interface import Checkpoint, Part, Problem
 from ptarate.engines.montecarlo import SHARED_ERROR, statistics
 from ptarate.engines.nested import ptmcmc
 from ptarate.engines.nested.evidence import Evidence, join_evidences
 from ptarate.engines.nested.recycling import Recycler
+from ptarate.model.catalog import SOURCE
 from ptarate.posterior import Posterior
 
 _FINEST = 4

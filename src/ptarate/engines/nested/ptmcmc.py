@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ptarate.populations.model import Model
+from ptarate.model.hierarchy import Model
 
 with contextlib.redirect_stdout(io.StringIO()):  # it announces that MPI is optional
     from PTMCMCSampler import nompi4py

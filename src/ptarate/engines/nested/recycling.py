@@ -13,7 +13,7 @@ from ptarate.engines.cube_kernels import STRAIN
 from ptarate.engines.interface import Part
 from ptarate.engines.nested.evidence import Evidence
 from ptarate.engines.nested.reweigh import reweigh
-from ptarate.populations.model import Model
+from ptarate.model.hierarchy import Model
 
 _STRAIN_CELLS, _ORDER = 48, 4  # at refinement 1
 _CANDIDATES = 64

@@ -6,7 +6,7 @@ from ptarate.base.jit import kernel
 from ptarate.engines.native import trial
 from ptarate.engines.native.state import Chain
 from ptarate.likelihood import background, layout
-from ptarate.populations.kernels import within
+from ptarate.model.populations.kernels import within
 
 
 @kernel

@@ -5,7 +5,7 @@ import numpy as np
 from ptarate.base.jit import kernel
 from ptarate.engines.native import places, trial
 from ptarate.engines.native.state import Chain
-from ptarate.populations.kernels import within
+from ptarate.model.populations.kernels import within
 
 
 @kernel

@@ -3,7 +3,7 @@
 from ptarate.base.jit import kernel
 from ptarate.engines.native import hyperparameters, trial
 from ptarate.engines.native.state import Chain
-from ptarate.populations import kernels as population
+from ptarate.model.populations import kernels as population
 
 
 @kernel

@@ -4,7 +4,7 @@ import numpy as np
 
 from ptarate.base.errors import InputError
 from ptarate.base.streams import Stage, stream
-from ptarate.populations.model import Model
+from ptarate.model.hierarchy import Model
 
 _AXES = ("chirp_mass", "distance_mpc", "mass_ratio")
 _POINTS = 5

@@ -3,9 +3,10 @@ import pytest
 from astropy import constants, units
 from astropy.cosmology import Planck18
 
-from ptarate.catalog import SOURCE
-from ptarate.physics import background, cosmology, memory
-from ptarate.physics import constants as ours
+from ptarate.model import constants as ours
+from ptarate.model import cosmology, fourier
+from ptarate.model.catalog import SOURCE
+from ptarate.model.signals import ramp
 
 REDSHIFTS = np.geomspace(1e-4, 9.4, 40)
 
@@ -34,8 +35,8 @@ def test_reference_strains():
     gigaparsec = cosmology.luminosity_distance(
         np.interp(1000, Planck18.comoving_distance(z := np.linspace(0.2, 0.3, 200)).value, z)
     )
-    assert memory.strain(1e9, gigaparsec, 1) == pytest.approx(8.4735e-16, rel=2e-5, abs=0)
-    events = memory.strain([5.965e9, 2.234e9], [427.761, 341.978], [5.386, 1.251])
+    assert ramp.strain(1e9, gigaparsec, 1) == pytest.approx(8.4735e-16, rel=2e-5, abs=0)
+    events = ramp.strain([5.965e9, 2.234e9], [427.761, 341.978], [5.386, 1.251])
     np.testing.assert_allclose(events, [9.982e-15, 5.911e-15], rtol=1e-4)
 
 
@@ -48,11 +49,11 @@ def test_waveform_and_background_are_enterprises():
         t0_mjd, cos_theta, phi, psi = rng.uniform([53000, -1, 0, 0], [58000, 1, 2 * np.pi, np.pi])
         catalog = np.array([(t0_mjd, cos_theta, phi, psi, 0, 0, 0, 1e-14)], SOURCE)
         expected = utils.bwm_delay(toas_s, position, -14, cos_theta, phi, psi, t0_mjd)
-        np.testing.assert_allclose(memory.burst_residuals(toas_s, position, catalog), expected, rtol=1e-10)
+        np.testing.assert_allclose(ramp.burst_residuals(toas_s, position, catalog), expected, rtol=1e-10)
     expected = [[utils.hd_orf(one, other) for one in positions] for other in positions]
-    np.testing.assert_allclose(background.hellings_downs(positions), expected, atol=1e-14)
+    np.testing.assert_allclose(fourier.hellings_downs(positions), expected, atol=1e-14)
     basis, frequencies = utils.createfourierdesignmatrix_red(toas_s, nmodes=5, Tspan=5e8)
-    np.testing.assert_allclose(background.fourier_basis(toas_s, 5, 5e8), basis, atol=1e-12)
+    np.testing.assert_allclose(fourier.fourier_basis(toas_s, 5, 5e8), basis, atol=1e-12)
     np.testing.assert_allclose(
-        background.mode_variances(5, 5e8, -14.5, 3), utils.powerlaw(frequencies, -14.5, 3), rtol=1e-12
+        fourier.mode_variances(5, 5e8, -14.5, 3), utils.powerlaw(frequencies, -14.5, 3), rtol=1e-12
     )

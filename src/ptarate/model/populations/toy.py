@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from ptarate.base.jit import compiled
-from ptarate.populations import shapes
-from ptarate.populations.interface import Population
+from ptarate.model.populations import shapes
+from ptarate.model.populations.interface import Population
 
 _NODES = 16
 _BOUNDS = 6

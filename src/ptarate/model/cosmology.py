@@ -7,7 +7,7 @@ from numpy.polynomial import Chebyshev
 from numpy.typing import ArrayLike
 
 from ptarate.base.jit import compiled
-from ptarate.physics.constants import C_M_S
+from ptarate.model.constants import C_M_S
 
 _C_KM_S = C_M_S / 1e3
 _NODES, _RATES = np.loadtxt(Path(__file__).with_name("planck18.csv"), delimiter=",", unpack=True)

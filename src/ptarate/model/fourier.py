@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ptarate.physics.constants import YEAR_S
+from ptarate.model.constants import YEAR_S
 
 BACKGROUND_GAMMA = 13 / 3
 

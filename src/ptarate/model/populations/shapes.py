@@ -4,7 +4,7 @@ import numpy as np
 
 from ptarate.base.jit import kernel
 from ptarate.config.values import Bounds
-from ptarate.physics.cosmology import lookup, redshift, volume_per_distance
+from ptarate.model.cosmology import lookup, redshift, volume_per_distance
 
 _NEARBY_MPC = 1500.0
 _SHELL_RATIO = 1.4

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ptarate.base.jit import compiled
-from ptarate.physics.constants import C_M_S, DAY_S, GM_SUN_M3_S2, MPC_M
-from ptarate.physics.cosmology import lookup
+from ptarate.model.constants import C_M_S, DAY_S, GM_SUN_M3_S2, MPC_M
+from ptarate.model.cosmology import lookup
 
 _INCLINATION = np.pi / 3
 _RADIATED_FRACTION = 1 - np.sqrt(8) / 3

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ptarate.base.errors import InputError
-from ptarate.catalog import SOURCE
 from ptarate.config.schema import Campaign
 from ptarate.config.values import Bounds
-from ptarate.populations import kernels
-from ptarate.populations.bridge import Bridge
-from ptarate.populations.registry import population_class
-from ptarate.populations.shapes import gauss_legendre
+from ptarate.model.catalog import SOURCE
+from ptarate.model.populations import kernels
+from ptarate.model.populations.adapter import PopulationAdapter
+from ptarate.model.populations.registry import population_class
+from ptarate.model.populations.shapes import gauss_legendre
 
 _LABELS = {
     "lambda": r"$\lambda$",
@@ -51,18 +51,18 @@ class Model:
         return Model, (self.campaign,)  # addresses do not outlive the process
 
     @cached_property
-    def bridge(self) -> Bridge:
-        return Bridge(self.population)
+    def adapter(self) -> PopulationAdapter:
+        return PopulationAdapter(self.population)
 
     @cached_property
     def prior(self) -> kernels.Prior:
-        """For compiled code, which is to be called inside `bridge.calling`."""
-        bridge, red = self.bridge, self.campaign.noise.red_noise
+        """For compiled code, which is to be called inside `adapter.calling`."""
+        adapter, red = self.adapter, self.campaign.noise.red_noise
         return kernels.Prior(
-            methods=bridge.methods,
-            callback=bridge.callback,
-            exchange=bridge.exchange,
-            constants=bridge.constants,
+            methods=adapter.methods,
+            callback=adapter.callback,
+            exchange=adapter.exchange,
+            constants=adapter.constants,
             low=self.bounds[:, 0].copy(),
             high=self.bounds[:, 1].copy(),
             free=np.flatnonzero(self.free),
@@ -87,7 +87,7 @@ class Model:
         """λ, log10 A and ln N along the last axis."""
         rows = self._rows(hyper)
         derived = np.empty((len(rows), 3))
-        with self.bridge.calling():
+        with self.adapter.calling():
             kernels.derive_rows(self.prior, rows, derived)
         return derived.reshape(*np.shape(hyper)[:-1], 3)
 
@@ -172,7 +172,7 @@ class Model:
         """n sources for each vector of hyperparameters."""
         rows = self._rows(hyper)
         sources = np.zeros((len(rows), n), SOURCE)
-        with self.bridge.calling(rng):
+        with self.adapter.calling(rng):
             kernels.sample_rows(self.prior, rng, rows, sources)
         return sources.reshape(*np.shape(hyper)[:-1], n)
 
@@ -182,7 +182,7 @@ class Model:
         result = np.empty(sources.shape)
         if sources.size:
             table = np.array(sources, dtype=SOURCE, order="C").reshape(len(rows), -1)
-            with self.bridge.calling():
+            with self.adapter.calling():
                 kernels.log_density_rows(self.prior, table, rows, result.reshape(table.shape))
         return result
 

@@ -10,11 +10,11 @@ from numba.extending import is_jitted
 
 from ptarate.base.errors import InputError
 from ptarate.base.intrinsics import address_of
-from ptarate.populations.interface import Population
-from ptarate.populations.kernels import DERIVE, LOG_DENSITY, SIGNATURES
+from ptarate.model.populations.interface import Population
+from ptarate.model.populations.kernels import DERIVE, LOG_DENSITY, SIGNATURES
 
 
-class Bridge:
+class PopulationAdapter:
     def __init__(self, population: Population) -> None:
         self._population = population
         self._rng: np.random.Generator | None = None

@@ -7,7 +7,7 @@ from numba import types
 
 from ptarate.base.intrinsics import by_reference, call_back, caller
 from ptarate.base.jit import compiled, kernel
-from ptarate.physics.memory import strain_per_mass
+from ptarate.model.signals.ramp import strain_per_mass
 
 _VECTOR, _TRIPLE, _REAL = types.float64[::1], types.UniTuple(types.float64, 3), types.float64
 SIGNATURES = {

@@ -44,7 +44,7 @@ def test_a_plain_file_beside_the_campaign_is_fitted(tmp_path, model):
 
 
 def test_an_installed_module_is_found(tmp_path):
-    assert own(tmp_path, "", "ptarate.populations.toy:Toy").model.names[0] == "lambda"
+    assert own(tmp_path, "", "ptarate.model.populations.toy:Toy").model.names[0] == "lambda"
 
 
 def test_the_example_gives_the_same_chain_without_its_decorators(tmp_path):

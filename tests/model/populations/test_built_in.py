@@ -8,8 +8,8 @@ from scipy import stats
 from scipy.integrate import simpson
 from support.problems import analysis
 
-from ptarate.catalog import SOURCE
-from ptarate.populations.check import check_population
+from ptarate.model.catalog import SOURCE
+from ptarate.model.populations.check import check_population
 
 
 @pytest.fixture(scope="module")

@@ -6,10 +6,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ptarate.base.jit import compiled, kernel
-from ptarate.physics import cosmology
-from ptarate.physics.constants import C_M_S, GM_SUN_M3_S2, MPC_M, YEAR_DAYS, YEAR_S
-from ptarate.populations import shapes
-from ptarate.populations.interface import Population
+from ptarate.model import cosmology
+from ptarate.model.constants import C_M_S, GM_SUN_M3_S2, MPC_M, YEAR_DAYS, YEAR_S
+from ptarate.model.populations import shapes
+from ptarate.model.populations.interface import Population
 
 _PIVOT_MASS = 1e7
 _BACKGROUND_MASS = (1e6, 1e11)

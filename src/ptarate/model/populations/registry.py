@@ -9,9 +9,12 @@ from pathlib import Path
 from types import ModuleType
 
 from ptarate.base.errors import InputError
-from ptarate.populations.interface import Population
+from ptarate.model.populations.interface import Population
 
-BUILT_IN = {"toy": "ptarate.populations.toy:Toy", "middleton": "ptarate.populations.middleton:Middleton"}
+BUILT_IN = {
+    "toy": "ptarate.model.populations.toy:Toy",
+    "middleton": "ptarate.model.populations.middleton:Middleton",
+}
 
 
 def _split(name: str) -> tuple[str, str]:

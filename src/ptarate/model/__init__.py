@@ -1,0 +1,1 @@
+"""What is believed: cosmology, priors, signals, spectra and populations."""

@@ -1,0 +1,1 @@
+"""Merger populations and the prior that they imply."""

@@ -1,0 +1,62 @@
+"""The interface of a population, for the built-in ones and for users' own."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ptarate.config.schema import Domain
+
+
+class Population(ABC):
+    """How many mergers there are, what they are like, and how loud their background is.
+
+    Epochs, sky positions and polarizations are uniform, so a population describes chirp mass, distance and
+    mass ratio. Write the three abstract methods in plain Python, or each as a `staticmethod` compiled with
+    `numba.njit`. They take `hyper`, the hyperparameters in the order of `priors`, and `constants`.
+    """
+
+    #: Each hyperparameter's default prior: (low, high) is uniform, and a number is fixed.
+    priors: ClassVar[Mapping[str, tuple[float, float] | float]]
+    #: Whether `derive` predicts a background.
+    background: ClassVar[bool] = False
+    #: Defaults for any other key of the campaign file, nested as they are there.
+    defaults: ClassVar[Mapping[str, Any]] = {}
+    #: Axis labels for the hyperparameters, in matplotlib's mathtext.
+    labels: ClassVar[Mapping[str, str]] = {}
+
+    def __init__(self, domain: Domain) -> None:
+        self.domain = domain
+
+    def constants(self) -> np.ndarray:
+        """A vector worked out once from `self.domain`, which compiled methods cannot read."""
+        return np.zeros(0)
+
+    @abstractmethod
+    def derive(self, hyper: np.ndarray, constants: np.ndarray) -> tuple[float, float, float]:
+        """(λ, log10 A, ln N).
+
+        λ is the expected number of mergers in the domain, and A the background's strain at 1/yr (NaN without
+        one). N is the integral of exp(log_density) over the domain, so ln N = 0 for a normalized density.
+        """
+
+    @abstractmethod
+    def log_density(
+        self,
+        chirp_mass: float,
+        distance_mpc: float,
+        mass_ratio: float,
+        hyper: np.ndarray,
+        constants: np.ndarray,
+    ) -> float:
+        """ln of N times the density per dex of chirp mass, per Mpc and, unless it is fixed, per unit mass ratio.
+
+        It is only called inside the domain.
+        """
+
+    @abstractmethod
+    def sample(
+        self, rng: np.random.Generator, hyper: np.ndarray, constants: np.ndarray
+    ) -> tuple[float, float, float]:
+        """One exact draw of (chirp mass, distance, mass ratio) from that density, using `rng` alone."""

@@ -1,0 +1,1 @@
+"""What a merger does to the timing residuals."""

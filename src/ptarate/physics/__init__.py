@@ -1,1 +1,0 @@
-"""Cosmology, the memory waveform and the background spectrum."""
