@@ -16,8 +16,8 @@ from benchmarks.memory import in_new_process, peak_memory
 from benchmarks.timing import duration
 from ptarate.config.load import load_campaign
 from ptarate.data.array import Pulsar
-from ptarate.data.feather import write_pulsar
 from ptarate.data.inspect import noise_warnings
+from ptarate.data.readers.feather import write_pulsar
 from ptarate.engines.native.plan import plan_for
 from ptarate.engines.native.walker import Walker
 from ptarate.jobs.limits import open_checked

@@ -9,7 +9,7 @@ from ptarate.base.streams import Stage, stream
 from ptarate.config.resolve import resolve
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array
-from ptarate.data.noise import default_model, noise_terms
+from ptarate.data.noise.terms import default_model, noise_terms
 from ptarate.data.whitening import with_spin_terms
 from ptarate.engines.draws import mean_distance_mpc, red_noise_columns
 from ptarate.engines.interface import Problem
@@ -29,7 +29,7 @@ def load_array(campaign: Campaign) -> Array:
     """The campaign's pulsars, read or simulated."""
     if campaign.array.path is None:
         return simulate_array(campaign.array, stream(campaign.seed, Stage.ARRAY))
-    from ptarate.data.folder import read_array
+    from ptarate.data.readers.folder import read_array
 
     return read_array(
         campaign.array.path, campaign.array.select, check_residuals=campaign.simulator == "native"

@@ -28,7 +28,7 @@ class Simulation(NamedTuple):
 
 def load_array(folder: Location, select: Sequence[str] | None = None) -> Array:
     """The pulsars of a folder of feather files, or of par and tim files; with `select`, those named."""
-    from ptarate.data.folder import read_array
+    from ptarate.data.readers.folder import read_array
 
     return read_array(Path(folder), select)
 

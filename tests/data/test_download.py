@@ -9,7 +9,7 @@ import pytest
 from support.real_data import real_folder
 
 from ptarate.base.errors import InputError
-from ptarate.data.download import DATA_SETS, DataSet, download
+from ptarate.data.readers.download import DATA_SETS, DataSet, download
 
 FILES = {"J0001+0001.feather": b"first", "J0002-0002.feather": b"second"}
 

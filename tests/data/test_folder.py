@@ -11,8 +11,8 @@ from support.real_data import real_folder
 
 from ptarate.base.errors import InputError
 from ptarate.data.array import Array
-from ptarate.data.feather import write_array, write_pulsar
-from ptarate.data.folder import read_array
+from ptarate.data.readers.feather import write_array, write_pulsar
+from ptarate.data.readers.folder import read_array
 
 FIRST = small_pulsar("J0001+0001", 1, {"efac": 1.5, "red_components": None})
 SECOND = small_pulsar("J0002-0002", 2)

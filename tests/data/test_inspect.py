@@ -9,10 +9,10 @@ from support.real_data import real_folder
 
 from ptarate.config.schema import NoiseSettings
 from ptarate.data.array import Array
-from ptarate.data.folder import read_array
-from ptarate.data.goodness import goodness
+from ptarate.data.chi2 import whitened_chi2
 from ptarate.data.inspect import inspect, noise_warnings, render
-from ptarate.data.noise import noise_terms
+from ptarate.data.noise.terms import noise_terms
+from ptarate.data.readers.folder import read_array
 
 
 def test_chi2_is_that_of_the_dense_covariance_with_a_rank_deficient_design():
@@ -25,7 +25,7 @@ def test_chi2_is_that_of_the_dense_covariance_with_a_rank_deficient_design():
     covariance += 1e-12 * (noise.epoch[:, None] == noise.epoch)
     residuals = free.T @ pulsar.residuals_s
     expected = residuals @ np.linalg.solve(free.T @ covariance @ free, residuals)
-    assert goodness(pulsar, noise, 1.0)[:2] == (pytest.approx(expected), 117)
+    assert whitened_chi2(pulsar, noise, 1.0)[:2] == (pytest.approx(expected), 117)
 
 
 @pytest.mark.parametrize(("efac", "flagged"), [(1.0, False), (0.5, True), (2.0, True)])

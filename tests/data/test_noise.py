@@ -8,7 +8,7 @@ from support.pulsar_files import small_pulsar
 from ptarate.base.errors import InputError
 from ptarate.config.schema import NoiseSettings
 from ptarate.data.array import Array
-from ptarate.data.noise import RedNoise, default_model, noise_terms, with_dictionaries
+from ptarate.data.noise.terms import RedNoise, default_model, noise_terms, with_dictionaries
 
 NAME = "J0001+0001"
 WHITE = {"A_efac": 2.0, "A_log10_t2equad": -6.0, "B_efac": 3.0, "B_log10_tnequad": -6.0}

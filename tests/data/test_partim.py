@@ -5,10 +5,10 @@ from support.pulsar_files import write_partim
 
 from ptarate.base.errors import InputError
 from ptarate.config.schema import NoiseSettings
-from ptarate.data.folder import read_array
 from ptarate.data.inspect import noise_warnings
-from ptarate.data.noise import noise_terms
-from ptarate.data.partim import find_pairs
+from ptarate.data.noise.terms import noise_terms
+from ptarate.data.readers.folder import read_array
+from ptarate.data.readers.partim import find_pairs
 
 pytest.importorskip("pint.models")
 pytestmark = pytest.mark.usefixtures("no_network")
@@ -39,7 +39,7 @@ def test_files_as_people_keep_them_give_their_residuals_and_are_converted_once(f
     assert (pulsar.backends[:2].tolist(), pulsar.caveats, pulsar.noise_dictionary) == (["A", "B"], (), {})
     assert sorted(folder.rglob("*")) == before
 
-    monkeypatch.setattr("ptarate.data.timing.convert", lambda pair: 1 / 0)
+    monkeypatch.setattr("ptarate.data.readers.pint_timing.convert", lambda pair: 1 / 0)
     np.testing.assert_array_equal(read_array(folder).pulsars[0].design, pulsar.design)
     (folder / "tims" / "early.tim").write_text("\n".join([header, *lines[:19]]))
     with pytest.raises(ZeroDivisionError):

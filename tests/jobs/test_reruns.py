@@ -9,7 +9,7 @@ from support.campaigns import assert_as_reference, begin, plan_in, run_here
 
 from ptarate import engines
 from ptarate.base.errors import InputError
-from ptarate.data.feather import write_array
+from ptarate.data.readers.feather import write_array
 from ptarate.jobs.batches import Scheduler
 from ptarate.jobs.fitting import ENSEMBLE_DRAWS
 from ptarate.jobs.schedule import Schedule

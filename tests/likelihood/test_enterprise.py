@@ -9,7 +9,7 @@ from scipy.linalg import block_diag, null_space
 from ptarate.base.errors import InputError
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array, Pulsar
-from ptarate.data.noise import PulsarNoise, RedNoise, white_noise
+from ptarate.data.noise.terms import PulsarNoise, RedNoise, white_noise
 from ptarate.likelihood import enterprise as module
 from ptarate.likelihood.interface import Points
 from ptarate.model.catalog import SOURCE

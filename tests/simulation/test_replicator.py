@@ -22,7 +22,7 @@ HYPER = {"log10_n0": -3, "alpha": 0, "beta": 2, "z0": 1.5, "log10_m_star": 8.5}
 
 @pytest.fixture(autouse=True)
 def cache(tmp_path, monkeypatch):
-    monkeypatch.setattr("ptarate.data.partim._cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr("ptarate.data.readers.partim._cache_folder", lambda: tmp_path / "cache")
 
 
 def analysis_of(folder, pulsars=0, toas=40, **sections):

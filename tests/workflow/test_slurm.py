@@ -7,7 +7,7 @@ from support.slurm import private_slurm
 
 from ptarate.base.workflow_files import workflow_folder
 from ptarate.config.load import load_campaign
-from ptarate.data.feather import write_array
+from ptarate.data.readers.feather import write_array
 from ptarate.jobs.limits import open_checked
 from ptarate.jobs.status import read_status
 

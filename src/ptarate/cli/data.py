@@ -55,7 +55,7 @@ def download(
     url: Annotated[str | None, typer.Option(metavar="BASE", help="A mirror of the files.")] = None,
 ) -> None:
     """Fetch a public data set, and verify its checksums."""
-    from ptarate.data.download import download
+    from ptarate.data.readers.download import download
 
     def show(done: int, total: int, file: str) -> None:
         typer.echo(f"{done} of {total}: {file}", err=True)

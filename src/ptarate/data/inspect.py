@@ -12,9 +12,9 @@ from rich.text import Text
 from ptarate.base.errors import InputError
 from ptarate.config.schema import NoiseSettings
 from ptarate.data.array import Array, Pulsar
-from ptarate.data.goodness import Goodness, goodness
-from ptarate.data.noise import default_model, release_noise, releases, white_noise
-from ptarate.data.release import Release
+from ptarate.data.chi2 import WhitenedChi2, whitened_chi2
+from ptarate.data.noise.release import Release
+from ptarate.data.noise.terms import default_model, release_noise, releases, white_noise
 from ptarate.model.constants import DAY_S, YEAR_DAYS
 
 FORMAT_VERSION = 1
@@ -78,7 +78,7 @@ def noise_warnings(array: Array, settings: NoiseSettings) -> list[str]:
 
 
 def _row(pulsar: Pulsar, release: Release | None, convention: str, span_s: float) -> Row:
-    fit = goodness(
+    fit = whitened_chi2(
         pulsar, release_noise(pulsar, release, convention) if release else white_noise(pulsar), span_s
     )
     misfit = _misfits(fit)
@@ -89,7 +89,7 @@ def _row(pulsar: Pulsar, release: Release | None, convention: str, span_s: float
         flags.append("the timing model absorbs every TOA, so the pulsar adds nothing")
     if release and release.dm:
         other = "enterprise" if convention == "temponest" else "temponest"
-        rival = goodness(pulsar, release_noise(pulsar, release, other), span_s)
+        rival = whitened_chi2(pulsar, release_noise(pulsar, release, other), span_s)
         if rival.log_likelihood - fit.log_likelihood > _CONVENTION_LOG_RATIO:
             flags.append(f"the DM noise fits far better with noise.dm_convention: {other}")
     return Row(
@@ -107,7 +107,7 @@ def _row(pulsar: Pulsar, release: Release | None, convention: str, span_s: float
     )
 
 
-def _misfits(fit: Goodness) -> bool:
+def _misfits(fit: WhitenedChi2) -> bool:
     if fit.dof < 1:
         return False
     ratio = fit.chi2 / fit.dof

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ptarate.data.array import Pulsar
-from ptarate.data.noise import PulsarNoise
+from ptarate.data.noise.terms import PulsarNoise
 
 _RANK_TOLERANCE = 1e-12
 

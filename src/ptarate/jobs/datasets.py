@@ -8,8 +8,8 @@ from ptarate.base.errors import InputError
 from ptarate.base.files import write_json
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array
-from ptarate.data.feather import write_array
-from ptarate.data.noise import with_dictionaries
+from ptarate.data.noise.terms import with_dictionaries
+from ptarate.data.readers.feather import write_array
 from ptarate.jobs.keys import array_digest
 from ptarate.jobs.outputs import earlier_manifest
 from ptarate.simulation.truth import Truth

@@ -40,7 +40,7 @@ def settings_of(analysis: Analysis) -> Settings:
     if campaign.array.path is not None:
         settings["array.path"] = array_digest(analysis.array)
     if campaign.noise.path is not None:
-        from ptarate.data.dictionary import noise_files
+        from ptarate.data.noise.dictionary import noise_files
 
         settings["noise.path"] = _files_digest(noise_files(campaign.noise.path))
     if campaign.population.model not in BUILT_IN:

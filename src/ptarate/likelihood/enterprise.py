@@ -14,7 +14,7 @@ from ptarate.model.fourier import BACKGROUND_GAMMA
 if TYPE_CHECKING:
     from ptarate.config.schema import Campaign
     from ptarate.data.array import Array, Pulsar
-    from ptarate.data.noise import PulsarNoise
+    from ptarate.data.noise.terms import PulsarNoise
     from ptarate.likelihood.interface import Points
 
 _BURST_FIELDS = ("strain", "cos_theta", "phi", "psi", "t0_mjd")

@@ -6,7 +6,7 @@ N is the white noise with ECORR. The columns of G take out the timing model, and
 import numpy as np
 
 from ptarate.data.array import Pulsar
-from ptarate.data.noise import PulsarNoise
+from ptarate.data.noise.terms import PulsarNoise
 from ptarate.data.whitening import timing_basis, whiten
 from ptarate.model.fourier import fourier_basis, mode_variances
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptarate.data.noise import PulsarNoise
+from ptarate.data.noise.terms import PulsarNoise
 from ptarate.data.whitening import weigh
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ptarate.base.errors import InputError
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array
-from ptarate.data.noise import PulsarNoise
+from ptarate.data.noise.terms import PulsarNoise
 from ptarate.data.whitening import weigh, whiten
 from ptarate.likelihood import ramps
 from ptarate.likelihood.layout import BACKGROUND, LOG10_STRAIN_UNIT, RED, STRAIN_UNIT, WHITE, Data

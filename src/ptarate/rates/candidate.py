@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ptarate.analysis import Analysis
-from ptarate.data.goodness import goodness
-from ptarate.data.noise import PulsarNoise, RedNoise
+from ptarate.data.chi2 import whitened_chi2
+from ptarate.data.noise.terms import PulsarNoise, RedNoise
 from ptarate.engines.interface import Problem
 from ptarate.likelihood.interface import Points
 from ptarate.model.catalog import SOURCE_FIELDS
@@ -46,7 +46,7 @@ def candidate(
         burst = burst_residuals(pulsar.toas_s, pulsar.position, catalog[[loudest]])
         left = residuals - burst_residuals(pulsar.toas_s, pulsar.position, catalog)
         without, with_it, own = (
-            goodness(replace(pulsar, residuals_s=values), noise, span_s).chi2
+            whitened_chi2(replace(pulsar, residuals_s=values), noise, span_s).chi2
             for values in (left + burst, left, burst + noise.delay_s)
         )
         shares.append({"name": pulsar.name, "snr": float(np.sqrt(own)), "gain": (without - with_it) / 2})

@@ -8,7 +8,7 @@ import numpy as np
 from ptarate.base.streams import Stage, stream
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array, Pulsar
-from ptarate.data.noise import PulsarNoise, RedNoise
+from ptarate.data.noise.terms import PulsarNoise, RedNoise
 from ptarate.model.fourier import fourier_basis, mode_variances
 from ptarate.model.signals.ramp import burst_residuals
 from ptarate.simulation import background

@@ -23,7 +23,7 @@ class Replicator:
 
     def __init__(self, campaign: Campaign, array: Array) -> None:
         """`campaign` is resolved. This only checks it; the pulsars are loaded on first use."""
-        from ptarate.data.partim import find_pairs
+        from ptarate.data.readers.partim import find_pairs
 
         path = campaign.array.path
         found = {pair.name: pair for pair in find_pairs(path, strict=False)} if path else {}
@@ -42,7 +42,7 @@ class Replicator:
         self._pairs = [found[pulsar.name] for pulsar in array.pulsars]
 
     def simulate(self, truth: Truth, realization: int) -> Realization:
-        from ptarate.data.timing import barycentric_toas_s, residuals_s
+        from ptarate.data.readers.pint_timing import barycentric_toas_s, residuals_s
 
         with self.injected(truth, realization) as pulsars:
             orders = (np.argsort(barycentric_toas_s(p.model, p.toas), kind="stable") for p in self._loaded)
@@ -52,7 +52,7 @@ class Replicator:
     @contextmanager
     def injected(self, truth: Truth, realization: int) -> Iterator[list[Any]]:
         """pta_replicator's pulsars, holding this truth. PINT stays offline while they are in use."""
-        from ptarate.data.offline import local_ephemeris, offline_pint
+        from ptarate.data.readers.pint_offline import local_ephemeris, offline_pint
 
         with offline_pint(), _global_random_state_kept():
             from pta_replicator.deterministic import add_gw_memory
@@ -77,7 +77,7 @@ class Replicator:
         """Not through its `load_pulsar`, which needs the network, and misplaces ecliptic pulsars named B."""
         from pta_replicator.simulate import SimulatedPulsar
 
-        from ptarate.data.timing import load
+        from ptarate.data.readers.pint_timing import load
 
         pulsars = []
         for pair, pulsar in zip(self._pairs, self._array.pulsars, strict=True):
@@ -95,7 +95,7 @@ class Replicator:
     def _ideal(self) -> list[Any]:
         from pta_replicator.simulate import make_ideal
 
-        from ptarate.data.offline import local_ephemeris
+        from ptarate.data.readers.pint_offline import local_ephemeris
 
         pulsars = deepcopy(self._loaded)
         for pulsar in pulsars:

@@ -17,11 +17,11 @@ from ptarate.base.errors import InputError
 from ptarate.base.textfile import read_text
 from ptarate.data.array import Pulsar
 from ptarate.data.checks import checked
-from ptarate.data.goodness import goodness
-from ptarate.data.noise import white_noise
-from ptarate.data.offline import local_ephemeris, offline_pint
-from ptarate.data.par_noise import noise_dictionary
-from ptarate.data.partim import INCLUDE, Pair
+from ptarate.data.chi2 import whitened_chi2
+from ptarate.data.noise.terms import white_noise
+from ptarate.data.readers.par_noise import noise_dictionary
+from ptarate.data.readers.partim import INCLUDE, Pair
+from ptarate.data.readers.pint_offline import local_ephemeris, offline_pint
 from ptarate.model.constants import DAY_S
 
 _BACKEND_FLAGS = ("group", "g", "sys", "i", "f")  # enterprise's order of preference
@@ -142,6 +142,6 @@ def _caveats(model: Any, toas: Any, missing_clocks: set[str]) -> tuple[str, ...]
 
 def _scatter(pulsar: Pulsar) -> tuple[float, float]:
     """The weighted rms of the residuals after a fit: in units of the errors, and in seconds."""
-    fit = goodness(pulsar, white_noise(pulsar), span_s=0.0)
+    fit = whitened_chi2(pulsar, white_noise(pulsar), span_s=0.0)
     excess = float(np.sqrt(fit.chi2 / max(fit.dof, 1)))
     return excess, excess / float(np.sqrt(np.mean(pulsar.errors_s**-2)))

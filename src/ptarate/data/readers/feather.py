@@ -14,7 +14,7 @@ from ptarate.base.errors import InputError
 from ptarate.base.files import atomic
 from ptarate.data.array import Array, Pulsar
 from ptarate.data.checks import checked
-from ptarate.data.dictionary import parse_json
+from ptarate.data.noise.dictionary import parse_json
 
 FORMAT_VERSION = 1
 _REQUIRED = ("toas", "residuals", "toaerrs")

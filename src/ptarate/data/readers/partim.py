@@ -13,9 +13,9 @@ from pathlib import Path
 from ptarate import __version__
 from ptarate.base.errors import InputError
 from ptarate.base.textfile import read_text
-from ptarate.data import feather
 from ptarate.data.array import Pulsar
 from ptarate.data.files import files_in
+from ptarate.data.readers import feather
 
 INCLUDE = re.compile(r"^[ \t]*INCLUDE[ \t]+(\S+)", re.IGNORECASE | re.MULTILINE)
 _NAME = re.compile(r"^[ \t]*PSR[JB]?[ \t]+(\S+)", re.IGNORECASE | re.MULTILINE)
@@ -85,7 +85,7 @@ def read_pulsar(pair: Pair) -> Pulsar:
     with suppress(InputError):  # absent or damaged
         return feather.read_pulsar(cached)
 
-    from ptarate.data.timing import convert
+    from ptarate.data.readers.pint_timing import convert
 
     logging.getLogger("ptarate").info("Converting %s with PINT, once", pair.name)
     pulsar = convert(pair)

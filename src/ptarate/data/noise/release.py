@@ -10,7 +10,7 @@ import numpy as np
 
 from ptarate.base.errors import InputError
 from ptarate.data.array import Pulsar
-from ptarate.data.dictionary import belongs_to
+from ptarate.data.noise.dictionary import belongs_to
 
 DEFAULT_MODES = 30  # enterprise's
 _RED = ("red_noise", "rn", "rednoise")

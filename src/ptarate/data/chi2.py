@@ -6,18 +6,18 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 from ptarate.data.array import Pulsar
-from ptarate.data.noise import PulsarNoise
+from ptarate.data.noise.terms import PulsarNoise
 from ptarate.data.whitening import timing_basis, whiten, with_spin_terms
 from ptarate.model.fourier import fourier_basis, mode_variances
 
 
-class Goodness(NamedTuple):
+class WhitenedChi2(NamedTuple):
     chi2: float  # rᵀ C⁻¹ r, with the timing model projected out
     dof: int
     log_likelihood: float  # up to a constant that depends on the white noise and the timing model alone
 
 
-def goodness(pulsar: Pulsar, noise: PulsarNoise, span_s: float) -> Goodness:
+def whitened_chi2(pulsar: Pulsar, noise: PulsarNoise, span_s: float) -> WhitenedChi2:
     """χ² of the pulsar's own residuals, with every process marginalized. `span_s` is the array's."""
     columns = [(pulsar.residuals_s - noise.delay_s)[:, None], noise.basis_s]
     if red := noise.red:
@@ -31,4 +31,4 @@ def goodness(pulsar: Pulsar, noise: PulsarNoise, span_s: float) -> Goodness:
     factor = cho_factor(np.eye(basis.shape[1]) + basis.T @ basis)
     fitted = cho_solve(factor, basis.T @ residuals)
     chi2 = float(np.sum((residuals - basis @ fitted) ** 2) + fitted @ fitted)
-    return Goodness(chi2, len(residuals) - timing.shape[1], -chi2 / 2 - np.log(np.diag(factor[0])).sum())
+    return WhitenedChi2(chi2, len(residuals) - timing.shape[1], -chi2 / 2 - np.log(np.diag(factor[0])).sum())

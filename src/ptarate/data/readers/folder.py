@@ -5,10 +5,10 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from ptarate.base.errors import InputError
-from ptarate.data import feather, partim
 from ptarate.data.array import Array, Pulsar
 from ptarate.data.checks import check_distinct
 from ptarate.data.files import files_in
+from ptarate.data.readers import feather, partim
 
 
 def read_array(path: Path, select: Sequence[str] | None = None, *, check_residuals: bool = True) -> Array:

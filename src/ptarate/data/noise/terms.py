@@ -8,8 +8,8 @@ import numpy as np
 from ptarate.base.errors import InputError
 from ptarate.config.schema import NoiseSettings
 from ptarate.data.array import Array, Pulsar
-from ptarate.data.dictionary import read_dictionaries
-from ptarate.data.release import Dip, Process, Release, parse_release
+from ptarate.data.noise.dictionary import read_dictionaries
+from ptarate.data.noise.release import Dip, Process, Release, parse_release
 from ptarate.model.constants import DAY_S
 from ptarate.model.fourier import fourier_basis, mode_variances
 

@@ -1,0 +1,1 @@
+"""From files to pulsars: feather files, par and tim files, and public data sets."""
