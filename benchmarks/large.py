@@ -18,8 +18,8 @@ from ptarate.config.load import load_campaign
 from ptarate.data.array import Pulsar
 from ptarate.data.inspect import noise_warnings
 from ptarate.data.readers.feather import write_pulsar
+from ptarate.engines.native.markov_chain import MarkovChain
 from ptarate.engines.native.plan import plan_for
-from ptarate.engines.native.walker import Walker
 from ptarate.jobs.limits import open_checked
 from ptarate.model.constants import DAY_S, YEAR_S
 
@@ -62,7 +62,7 @@ def _measure(folder: Path) -> tuple[str, ...]:
     pulsars = analysis.array.pulsars
     noise_warnings(analysis.array, analysis.campaign.noise)
     problem = analysis.problem([pulsar.residuals_s for pulsar in pulsars])
-    next(Walker.start(problem, 0).run(problem, plan_for(problem)))
+    next(MarkovChain.start(problem, 0).run(problem, plan_for(problem)))
     toas = sum(len(pulsar.toas_s) for pulsar in pulsars)
     return str(len(pulsars)), f"{toas:,}", duration(time.process_time() - start), peak_memory()
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ptarate.base.intrinsics import by_reference
 from ptarate.engines.interface import Problem
-from ptarate.engines.native import convert, hyperparameters, mix
+from ptarate.engines.native import convert, hyperparameters, move_schedule
 from ptarate.engines.native.loop import Schedule, advance
 from ptarate.engines.native.moves import Move
 from ptarate.engines.native.state import Chain, States
@@ -61,9 +61,12 @@ def _start(problem: Problem, truth: Truth) -> tuple[Chain, States]:
 def move_cost(problem: Problem, truth: Truth, moves: int, kinds: Sequence[Move] = SOURCE_MOVES) -> float:
     """One whole move of the sampler's own loop, in the sampler's own mix: proposal, likelihood and decision."""
     (chain, states), draws = _start(problem, truth), convert.empty_states(problem, 1, earth=False)
-    shares = mix.shares(problem.model, problem.fast.kind, pivoted=True, quiet=False)
-    deck, tally = mix.deck({kind: shares[kind] for kind in kinds}), np.zeros((len(Move), 2), np.int64)
-    schedule = Schedule(np.ones((1, 1)), 1, moves, deck, np.arange(1), tally)
+    shares = move_schedule.shares(problem.model, problem.fast.kind, pivoted=True, quiet=False)
+    move_list, tally = (
+        move_schedule.move_list({kind: shares[kind] for kind in kinds}),
+        np.zeros((len(Move), 2), np.int64),
+    )
+    schedule = Schedule(np.ones((1, 1)), 1, moves, move_list, np.arange(1), tally)
     return best_of(lambda: advance(chain, states, schedule, draws)) / moves
 
 

@@ -12,7 +12,7 @@ from ptarate.config.load import merge, parse_campaign
 from ptarate.config.schema import Campaign
 from ptarate.engines import sample
 from ptarate.engines.interface import Problem
-from ptarate.posterior import Posterior
+from ptarate.engines.posterior import Posterior
 from ptarate.simulation.realization import Realization
 
 # A faulty fit may never converge, so its budget is seconds.

@@ -10,8 +10,8 @@ from ptarate.config.schema import Campaign
 from ptarate.engines import sample
 from ptarate.engines.draws import Draws, build_posterior
 from ptarate.engines.interface import Problem
+from ptarate.engines.posterior import Posterior
 from ptarate.model.catalog import SOURCE, SOURCE_FIELDS
-from ptarate.posterior import Posterior
 from ptarate.simulation.realization import Realization, simulate
 from ptarate.simulation.truth import Truth
 

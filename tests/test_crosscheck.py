@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 from ptarate.base.errors import InputError
 from ptarate.crosscheck import compare
-from ptarate.posterior import Posterior
+from ptarate.engines.posterior import Posterior
 
 CHAINS, LENGTH = 4, 1000
 

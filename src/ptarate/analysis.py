@@ -11,9 +11,9 @@ from ptarate.config.schema import Campaign
 from ptarate.data.array import Array
 from ptarate.data.noise.terms import default_model, noise_terms
 from ptarate.data.whitening import with_spin_terms
+from ptarate.engines.capabilities import check_engine
 from ptarate.engines.draws import mean_distance_mpc, red_noise_columns
 from ptarate.engines.interface import Problem
-from ptarate.engines.support import check_engine
 from ptarate.likelihood.fast import FastLikelihood
 from ptarate.likelihood.interface import Likelihood, Points
 from ptarate.likelihood.tables import build_tables, likelihood_kind, project

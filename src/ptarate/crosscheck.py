@@ -10,7 +10,7 @@ import numpy as np
 
 from ptarate.base.errors import InputError
 from ptarate.engines.montecarlo import SHARED_ERROR, Statistic, statistics
-from ptarate.posterior import Posterior
+from ptarate.engines.posterior import Posterior
 
 FALSE_ALARM = 0.01  # over all the rows of a table
 

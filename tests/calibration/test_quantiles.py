@@ -6,7 +6,7 @@ import pytest
 from scipy import signal, stats
 
 from ptarate.calibration.quantiles import quantile, quantile_row
-from ptarate.posterior import Posterior
+from ptarate.engines.posterior import Posterior
 
 
 def posterior(ess=None, **draws):

@@ -3,7 +3,7 @@ import pytest
 from support import importance, problems
 
 from ptarate.engines import sample
-from ptarate.engines.draws import Draws, build_posterior, place_diagnostics
+from ptarate.engines.draws import Draws, build_posterior, position_diagnostics
 from ptarate.likelihood.interface import Points
 
 SHORT = {"chains": 2, "native": {"warmup": 3000, "block": 3000, "max_moves": 100}}
@@ -22,7 +22,7 @@ def test_chains_that_disagree_on_a_fainter_bursts_place_have_not_converged(field
         draws.catalogs["strain"][..., j] = 1e-16 * (snr + rng.standard_normal((4, 1000)))
         for name, centre, width in (("t0_mjd", 55000, 600), ("cos_theta", 0.3, 1), ("phi", 2, 1)):
             draws.catalogs[name][..., j] = centre + width / snr * rng.standard_normal((4, 1000))
-    assert max(found.rhat for found in place_diagnostics(problem, draws).values()) < 1.01
+    assert max(found.rhat for found in position_diagnostics(problem, draws).values()) < 1.01
     draws.catalogs[field][0, :, 1] = value
     assert any("R-hat of the bursts'" in reason for reason in build_posterior(problem, draws).reasons)
 

@@ -2,7 +2,7 @@ import pytest
 
 from ptarate.base.errors import InputError
 from ptarate.config.schema import Campaign
-from ptarate.engines.support import check_engine
+from ptarate.engines.capabilities import check_engine
 from ptarate.likelihood import enterprise
 
 

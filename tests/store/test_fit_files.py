@@ -7,7 +7,7 @@ import pytest
 from ptarate.base.checkpoint import FileCheckpoint
 from ptarate.base.errors import InputError
 from ptarate.base.files import atomic
-from ptarate.posterior import Posterior
+from ptarate.engines.posterior import Posterior
 from ptarate.store.fit import Fit, read_fit, write_archive, write_fit
 from ptarate.store.manifest import make_manifest
 

@@ -9,9 +9,9 @@ from ptarate.base.files import to_json, write_json, write_text
 from ptarate.calibration.table import format_table, read_table
 from ptarate.calibration.verdict import calibrate
 from ptarate.config.load import merge, parse_campaign
+from ptarate.engines.posterior import Posterior
 from ptarate.model.catalog import SOURCE_FIELDS
 from ptarate.model.hierarchy import Model
-from ptarate.posterior import Posterior
 from ptarate.simulation.truth import draw_truth
 from ptarate.store.fit import Fit, write_fit
 from ptarate.store.manifest import MANIFEST, make_manifest

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ptarate.posterior import Posterior
+from ptarate.engines.posterior import Posterior
 
 # Thinning a poorly mixed chain to its ESS would leave a quantile that is mostly noise, and hide the fault.
 FEWEST_DRAWS = 100

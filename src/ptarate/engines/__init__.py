@@ -9,7 +9,7 @@ from ptarate.config.schema import Campaign
 from ptarate.engines.interface import Engine, NoCheckpoint, Problem
 
 if TYPE_CHECKING:
-    from ptarate.posterior import Posterior
+    from ptarate.engines.posterior import Posterior
 
 
 def load_engine(name: str) -> Engine:

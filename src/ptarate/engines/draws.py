@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ptarate.engines.convergence import Convergence, diagnose, shortfall
+from ptarate.engines.posterior import Posterior
 from ptarate.likelihood.interface import Points
 from ptarate.model.catalog import SOURCE_FIELDS
-from ptarate.posterior import Posterior
 
 if TYPE_CHECKING:
     from ptarate.engines.interface import Problem
 
-# The sums of `place_diagnostics` are there to show separate modes. They also jump whenever a burst briefly splits in
+# The sums of `position_diagnostics` are there to show separate modes. They also jump whenever a burst briefly splits in
 # two, and holding them to 1.01 made such fits ten times longer.
 _MAX_PLACE_RHAT = 1.05
 
@@ -45,7 +45,7 @@ def mean_distance_mpc(catalogs: np.ndarray, counts: np.ndarray) -> np.ndarray:
     return np.where(present, catalogs["distance_mpc"], 0).sum(axis=-1) / np.maximum(counts, 1)
 
 
-def place_diagnostics(problem: Problem, draws: Draws) -> dict[str, Convergence | None]:
+def position_diagnostics(problem: Problem, draws: Draws) -> dict[str, Convergence | None]:
     """Do the chains agree on where the bursts are? With few pulsars, two places can have the same ln L.
 
     Sources have no labels, so these are sums over each catalog. The weights go roughly as the SNR, which makes
@@ -123,7 +123,7 @@ def build_posterior(
 
     `evaluated` holds ln L and the SNR of all the draws, in two rows, where the engine has them already.
     """
-    from ptarate.engines.cautions import cautions
+    from ptarate.engines.fit_warnings import fit_warnings
 
     chains, length = draws.counts.shape
     columns = parameter_columns(problem, draws)
@@ -134,7 +134,7 @@ def build_posterior(
     columns["mean_distance_mpc"] = mean_distance_mpc(draws.catalogs, columns["k"])
 
     found = {name: diagnose(values) for name, values in columns.items()}
-    reasons = [*reasons, *shortfalls(problem, found, place_diagnostics(problem, draws))]
+    reasons = [*reasons, *shortfalls(problem, found, position_diagnostics(problem, draws))]
     chain, draw = np.divmod(np.arange(len(counts)), length)
     row, position = np.nonzero(np.arange(catalogs.shape[1]) < counts[:, None])
     sources = catalogs[row, position]
@@ -147,6 +147,6 @@ def build_posterior(
         parameters={name: _summary(values, found[name]) for name, values in columns.items()},
         converged=not reasons,
         reasons=tuple(reasons),
-        warnings=tuple(cautions(problem, columns, points)),
+        warnings=tuple(fit_warnings(problem, columns, points)),
         diagnostics=dict(diagnostics or {}),
     )

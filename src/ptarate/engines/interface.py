@@ -12,10 +12,10 @@ from ptarate.base.streams import Stage, stream
 
 if TYPE_CHECKING:
     from ptarate.config.sampler import SamplerSettings
+    from ptarate.engines.posterior import Posterior
     from ptarate.likelihood.fast import FastLikelihood
     from ptarate.likelihood.interface import Likelihood
     from ptarate.model.hierarchy import Model
-    from ptarate.posterior import Posterior
 
 # What one task hands to `combine`: plain numeric arrays, so that it can be stored without pickling.
 Part = dict[str, np.ndarray]

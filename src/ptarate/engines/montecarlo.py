@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptarate.posterior import Posterior
+from ptarate.engines.posterior import Posterior
 
 # The key in `Posterior.diagnostics` of errors that the draws' own scatter does not show, by `Statistic.key`.
 SHARED_ERROR = "monte_carlo_error"

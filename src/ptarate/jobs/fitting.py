@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import numpy as np
 
     from ptarate.analysis import Analysis
-    from ptarate.posterior import Posterior
+    from ptarate.engines.posterior import Posterior
 
 ENSEMBLE_DRAWS = 200  # kept for each realization; its quantiles and summaries come from all the draws
 

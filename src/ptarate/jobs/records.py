@@ -10,7 +10,7 @@ from ptarate.base.errors import InputError
 from ptarate.base.files import write_json
 from ptarate.base.streams import Stage, stream
 from ptarate.calibration.quantiles import quantile_row
-from ptarate.posterior import Posterior
+from ptarate.engines.posterior import Posterior
 from ptarate.store.layout import RECORD, Work
 from ptarate.store.records import Record
 

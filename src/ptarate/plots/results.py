@@ -13,9 +13,9 @@ from ptarate.calibration.table import read_table
 from ptarate.calibration.verdict import Calibration, calibrate
 from ptarate.config.load import parse_campaign
 from ptarate.config.schema import Campaign
+from ptarate.engines.posterior import Posterior
 from ptarate.model.hierarchy import Model
 from ptarate.plots.style import label
-from ptarate.posterior import Posterior
 from ptarate.simulation.truth import Truth
 from ptarate.store.fit import Fit, read_fit
 from ptarate.store.manifest import read_manifest

@@ -10,11 +10,11 @@ from ptarate.analysis import Analysis
 from ptarate.data.chi2 import whitened_chi2
 from ptarate.data.noise.terms import PulsarNoise, RedNoise
 from ptarate.engines.interface import Problem
+from ptarate.engines.posterior import Posterior
 from ptarate.likelihood.interface import Points
 from ptarate.model.catalog import SOURCE_FIELDS
 from ptarate.model.fourier import BACKGROUND_GAMMA, fourier_basis, mode_variances
 from ptarate.model.signals.ramp import burst_residuals
-from ptarate.posterior import Posterior
 from ptarate.rates.states import point_at
 
 LEAST_SNR = 3.0

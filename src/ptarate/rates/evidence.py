@@ -15,9 +15,9 @@ from scipy.interpolate import PchipInterpolator
 
 from ptarate.engines.interface import Problem
 from ptarate.engines.montecarlo import SHARED_ERROR
+from ptarate.engines.posterior import Posterior
 from ptarate.model.hierarchy import Model
 from ptarate.model.signals.ramp import strain
-from ptarate.posterior import Posterior
 from ptarate.rates.states import along_polarizations, hyper_at, lattice, point_at
 
 _STATES, _PLACES, _POLARIZATIONS = 32, 768, 20

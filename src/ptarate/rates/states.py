@@ -3,10 +3,10 @@
 import numpy as np
 
 from ptarate.engines.interface import Problem
+from ptarate.engines.posterior import Posterior
 from ptarate.likelihood.interface import Points
 from ptarate.model.catalog import SOURCE, SOURCE_FIELDS
 from ptarate.model.hierarchy import Model
-from ptarate.posterior import Posterior
 
 
 def spread_rows(posterior: Posterior, most: int) -> np.ndarray:

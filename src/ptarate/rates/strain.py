@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from ptarate.engines.interface import Problem
-from ptarate.posterior import Posterior
+from ptarate.engines.posterior import Posterior
 from ptarate.rates.states import along_polarizations, lattice, point_at, spread_rows
 
 LEVEL = 0.95

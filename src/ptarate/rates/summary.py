@@ -10,10 +10,10 @@ from ptarate.analysis import Analysis
 from ptarate.base.files import to_json
 from ptarate.base.streams import Stage, stream
 from ptarate.engines.interface import Problem
+from ptarate.engines.posterior import Posterior
 from ptarate.model.cosmology import redshift
 from ptarate.model.hierarchy import Model
 from ptarate.model.populations.kernels import LOG_DENSITY
-from ptarate.posterior import Posterior
 from ptarate.rates.candidate import candidate
 from ptarate.rates.density import rate_density, total_rate
 from ptarate.rates.evidence import bayes_factor

@@ -12,7 +12,7 @@ import numpy as np
 
 from ptarate.base.errors import InputError
 from ptarate.base.files import atomic, to_json, write_bytes
-from ptarate.posterior import Columns, Posterior
+from ptarate.engines.posterior import Columns, Posterior
 from ptarate.store.manifest import FORMAT_VERSION, MANIFEST, parse_manifest
 
 DRAWS, SOURCES, SUMMARY, TRUTH = "draws.parquet", "sources.parquet", "summary.json", "truth.json"

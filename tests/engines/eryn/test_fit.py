@@ -12,7 +12,7 @@ from ptarate.engines import eryn
 from ptarate.engines.eryn.summary import ensemble_reasons
 from ptarate.engines.eryn.target import Target
 from ptarate.engines.interface import NoCheckpoint
-from ptarate.posterior import Posterior
+from ptarate.engines.posterior import Posterior
 
 
 def test_returns_the_prior_without_a_likelihood():

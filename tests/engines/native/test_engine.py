@@ -6,9 +6,9 @@ from support import importance, problems
 
 from ptarate.analysis import Analysis
 from ptarate.config.load import load_campaign
-from ptarate.engines import native, sample, together
+from ptarate.engines import native, parallel, sample
 from ptarate.engines.interface import NoCheckpoint
-from ptarate.engines.native import plan, walker
+from ptarate.engines.native import markov_chain, plan
 from ptarate.likelihood.interface import Points
 
 
@@ -44,8 +44,8 @@ def test_the_posterior_matches_importance_sampling(model, count):
 
 
 def test_a_tempered_ladder_matches_importance_sampling(monkeypatch):
-    legs = plan.Plan.legs
-    monkeypatch.setattr(plan.Plan, "legs", lambda self, stage, _: legs(self, stage + 3, 3))
+    phases = plan.Plan.phases
+    monkeypatch.setattr(plan.Plan, "phases", lambda self, stage, _: phases(self, stage + 3, 3))
     analysis = with_sampler(importance.weak_bursts(), min_ess=1500, native={"block": 40_000})
     problem = problems.problem(analysis)
     posterior = sample(analysis.campaign, problem)
@@ -176,7 +176,7 @@ class Recorder(NoCheckpoint):
 
 @pytest.mark.parametrize("red", [False, True], ids=["tempered", "red noise"])
 def test_resuming_from_any_pause_gives_the_same_draws(monkeypatch, red):
-    monkeypatch.setattr(walker, "_PAUSE", dict.fromkeys(range(3), 2500))
+    monkeypatch.setattr(markov_chain, "_PAUSE", dict.fromkeys(range(3), 2500))
     monkeypatch.setattr(native, "calls_for_tempering", lambda stage, rhat: stage >= 1)
     sampler = {
         "chains": 2,
@@ -202,9 +202,9 @@ def test_resuming_from_any_pause_gives_the_same_draws(monkeypatch, red):
 
 @pytest.mark.parametrize("red", [False, True], ids=["white", "red noise"])
 def test_two_cores_that_hand_back_at_every_pause_give_the_draws_of_one(monkeypatch, red):
-    monkeypatch.setattr(walker, "_PAUSE", dict.fromkeys(range(3), 2500))
-    monkeypatch.setattr(walker, "_DENSE_PAUSE", 200)
-    monkeypatch.setattr(together, "_TURN_S", 0)
+    monkeypatch.setattr(markov_chain, "_PAUSE", dict.fromkeys(range(3), 2500))
+    monkeypatch.setattr(markov_chain, "_DENSE_PAUSE", 200)
+    monkeypatch.setattr(parallel, "_TURN_S", 0)
     sampler = {"chains": 3, "native": {"warmup": 300, "block": 600, "max_moves": 6000}}
     analysis = problems.red_noise_analysis(sampler=sampler) if red else problems.analysis(sampler=sampler)
     problem = problems.problem(analysis)
@@ -221,7 +221,7 @@ def test_a_resumed_fit_repeats_no_dense_solve(monkeypatch):
     sizes, evaluate = [], problem.fast.evaluate
     monkeypatch.setattr(problem.fast, "evaluate", lambda at: sizes.append(len(at.counts)) or evaluate(at))
     resumed = native.combine(problem, parts, Recorder(recorder.states[-3]))
-    assert [size for size in sizes if size > 1] == [walker._DENSE_PAUSE] * 2
+    assert [size for size in sizes if size > 1] == [markov_chain._DENSE_PAUSE] * 2
     assert np.array_equal(resumed.draws["log_likelihood"], whole.draws["log_likelihood"])
 
 

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from support import harness, importance, problems
 
-from ptarate.engines.native import convert, mix
-from ptarate.engines.native.hints import make_hints
+from ptarate.engines.native import convert, move_schedule
 from ptarate.engines.native.loop import Schedule, advance
 from ptarate.engines.native.moves import Move
+from ptarate.engines.native.peaks import make_peaks
 
 ROWS = 12_000
-HINTS = np.array([(55500, 0.3, 1.0), (53300, -0.9, 6.2), (56500, 0.9, 3.0)]), np.array([0.5, 1.0, 0.19])
+PEAKS = np.array([(55500, 0.3, 1.0), (53300, -0.9, 6.2), (56500, 0.9, 3.0)]), np.array([0.5, 1.0, 0.19])
 PAIRED = (Move.SPLIT, Move.PAIR_STEP)  # among scattered bursts they seldom act
 TOY = [move for move in Move if move not in (Move.AMPLITUDE, Move.RED_SWEEP, *PAIRED)]
 CASES = [("toy", move) for move in TOY] + [("loud", move) for move in (*TOY, Move.AMPLITUDE)]
@@ -34,13 +34,13 @@ def run(problem, states, move, beta, steps=25):
         np.full((1, rows), float(beta)),
         1,
         steps * (6 if move in PAIRED else 1),
-        mix.deck({move: 1}),
+        move_schedule.move_list({move: 1}),
         np.arange(rows),
         np.zeros((len(Move), 2), np.int64),
     )
     with problem.model.adapter.calling(rng):
         advance(
-            convert.new_chain(problem, rng, make_hints(problem, *HINTS)),
+            convert.new_chain(problem, rng, make_peaks(problem, *PEAKS)),
             states,
             schedule,
             convert.empty_states(problem, 1, earth=False),
@@ -76,14 +76,14 @@ def test_the_harness_sees_a_likelihood_at_the_wrong_power(move):
         harness.assert_keeps(problem, sample, applier(problem, move, 0.75))
 
 
-@pytest.mark.parametrize("move", [Move.HINTED_BIRTH, Move.HINTED_JUMP])
-def test_the_harness_sees_hints_drawn_about_one_place_and_weighed_about_another(monkeypatch, move):
-    def misplaced(problem, places, radians, right=make_hints):
-        hints = right(problem, places, radians)
-        hints["cos_theta"] *= 0.5
-        return hints
+@pytest.mark.parametrize("move", [Move.PEAK_BIRTH, Move.PEAK_JUMP])
+def test_the_harness_sees_peaks_drawn_about_one_place_and_weighed_about_another(monkeypatch, move):
+    def misplaced(problem, places, radians, right=make_peaks):
+        peaks = right(problem, places, radians)
+        peaks["cos_theta"] *= 0.5
+        return peaks
 
-    monkeypatch.setitem(globals(), "make_hints", misplaced)
+    monkeypatch.setitem(globals(), "make_peaks", misplaced)
     problem, sample = exact("toy", 0)
     with pytest.raises(AssertionError, match="does not keep"):
         harness.assert_keeps(problem, sample, applier(problem, move, 0))

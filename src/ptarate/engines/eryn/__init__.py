@@ -9,8 +9,8 @@ from ptarate.engines.eryn.chain import Chain, advance, restart_block, start_chai
 from ptarate.engines.eryn.summary import summarize
 from ptarate.engines.eryn.target import Target
 from ptarate.engines.interface import Checkpoint, Part, Problem
-from ptarate.engines.together import carry_forward
-from ptarate.posterior import Posterior
+from ptarate.engines.parallel import carry_forward
+from ptarate.engines.posterior import Posterior
 
 _DRAWS_PER_WALKER = 200
 

@@ -11,7 +11,7 @@ from ptarate.engines.eryn.chain import Chain
 from ptarate.engines.eryn.ensemble import Walkers
 from ptarate.engines.eryn.target import Target
 from ptarate.engines.interface import Problem
-from ptarate.posterior import Posterior
+from ptarate.engines.posterior import Posterior
 
 # One walker is short beside a whole chain, so chance alone lifts this R-hat well above 1.01.
 _MAX_WALKER_RHAT = 1.1

@@ -6,7 +6,7 @@ import numpy as np
 
 from ptarate.engines.draws import Draws
 from ptarate.engines.interface import Problem
-from ptarate.engines.native.state import HEAD, HINT, NO_PIVOT, Chain, States
+from ptarate.engines.native.state import HEAD, NO_PIVOT, PEAK, Chain, States
 from ptarate.likelihood.layout import BURST, RED, STRAIN_UNIT
 from ptarate.model.catalog import SOURCE
 from ptarate.model.hierarchy import Model
@@ -29,7 +29,7 @@ def find_pivot(model: Model) -> tuple[int, float]:
     return NO_PIVOT, 1.0
 
 
-def new_chain(problem: Problem, rng: np.random.Generator, hints: np.ndarray | None = None) -> Chain:
+def new_chain(problem: Problem, rng: np.random.Generator, peaks: np.ndarray | None = None) -> Chain:
     model, domain = problem.model, problem.model.domain
     most, size = model.max_sources, len(model.names)
     loudest = strain(domain.chirp_mass[1], domain.distance_mpc[0], domain.mass_ratio[0]) / STRAIN_UNIT
@@ -50,7 +50,7 @@ def new_chain(problem: Problem, rng: np.random.Generator, hints: np.ndarray | No
         ridge=float(loudest**-2),
         pivot=pivot,
         pivot_slope=pivot_slope,
-        hints=np.zeros(0, HINT) if hints is None else hints,
+        peaks=np.zeros(0, PEAK) if peaks is None else peaks,
     )
 
 

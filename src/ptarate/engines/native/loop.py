@@ -15,7 +15,7 @@ class Schedule(NamedTuple):
     betas: np.ndarray  # draws × temperatures, the coldest first
     rounds: int  # of swaps, for each draw
     moves: int  # at each temperature, in each round
-    deck: np.ndarray  # moves, each as often as its share
+    move_list: np.ndarray  # moves, each as often as its share
     order: np.ndarray  # the row of the ladder that holds each temperature; swaps change it
     tally: np.ndarray  # moves × (tried, accepted), at the coldest temperature
     cold_factor: int = 1  # the coldest makes so many times the moves
@@ -23,9 +23,9 @@ class Schedule(NamedTuple):
 
 @kernel
 def _walk(chain: Chain, schedule: Schedule, coldest: bool) -> None:
-    deck, tally = schedule.deck, schedule.tally
+    move_list, tally = schedule.move_list, schedule.tally
     for _ in range(schedule.moves * (schedule.cold_factor if coldest else 1)):
-        move = deck[pick(chain, len(deck))]
+        move = move_list[pick(chain, len(move_list))]
         accepted = make_move(chain, move)
         if coldest:
             tally[move, 0] += 1

@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ptarate.engines.interface import Problem
-from ptarate.engines.native.hints import box, matched_filter, peak
+from ptarate.engines.native.peaks import box, matched_filter, peak
 from ptarate.likelihood.interface import Points
 from ptarate.likelihood.layout import BACKGROUND, RED, WHITE
 from ptarate.model.catalog import SOURCE
@@ -47,8 +47,8 @@ _QUIET = 0.25  # the likelihood's lowest power for data with no burst above an S
 
 
 @dataclass(frozen=True)
-class Leg:
-    """A stretch of a chain. `betas` is draws × temperatures; only a stage's last leg keeps its draws."""
+class Phase:
+    """A stretch of a chain. `betas` is draws × temperatures; only a stage's last phase keeps its draws."""
 
     betas: np.ndarray
     rounds: int
@@ -123,11 +123,11 @@ class Plan:
         """The last third is at full power."""
         return self._hottest ** np.clip(np.linspace(1, -0.5, _ANNEALING_STEPS), 0, None)[:, None]
 
-    def legs(self, stage: int, tempered_from: int) -> list[Leg]:
+    def phases(self, stage: int, tempered_from: int) -> list[Phase]:
         thinning = max(self._block * 2**stage // self._draws, 1)
-        plain = Leg(np.ones((self._draws, 1)), 1, thinning)
+        plain = Phase(np.ones((self._draws, 1)), 1, thinning)
         if stage == 0:
-            return [Leg(self._annealing(), 1, max(self._warmup // _ANNEALING_STEPS, 1)), plain]
+            return [Phase(self._annealing(), 1, max(self._warmup // _ANNEALING_STEPS, 1)), plain]
         if stage < tempered_from or not self._tempers:
             return [plain]
         ladder = _RUNG_RATIO ** np.arange(_FIRST_RUNGS + stage - tempered_from)
@@ -136,12 +136,12 @@ class Plan:
         melted[:, 0] = 1
         rounds = max(thinning // _COLD_FACTOR // _ROUND, 1)
         warming = max(rounds * self._draws // (2 * _ANNEALING_STEPS), 1)
-        sampling = Leg(np.tile(ladder, (self._draws, 1)), rounds, _ROUND, _COLD_FACTOR)
-        return [Leg(melted, warming, _ROUND), sampling]
+        sampling = Phase(np.tile(ladder, (self._draws, 1)), rounds, _ROUND, _COLD_FACTOR)
+        return [Phase(melted, warming, _ROUND), sampling]
 
     def cost(self, stages: int, tempered_from: int) -> int:
         """Moves for each chain in the first so many stages, at all temperatures."""
-        return sum(leg.cost for stage in range(stages) for leg in self.legs(stage, tempered_from))
+        return sum(phase.cost for stage in range(stages) for phase in self.phases(stage, tempered_from))
 
 
 _plans: WeakKeyDictionary[Problem, Plan] = WeakKeyDictionary()

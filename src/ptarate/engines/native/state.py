@@ -17,8 +17,8 @@ HEAD = np.dtype(
     ],
     align=True,
 )
-# A place worth trying, with the widths of a proposal about it. A chain's hints are equally likely.
-HINT = np.dtype(
+# A place worth trying, with the widths of a proposal about it. A chain's peaks are equally likely.
+PEAK = np.dtype(
     [(name, np.float64) for name in ("t0_mjd", "cos_theta", "phi", "x", "y", "z", "days", "radians")],
     align=True,
 )
@@ -41,7 +41,7 @@ class Chain(NamedTuple):
     ridge: float  # 1/h² of the domain's loudest burst, which keeps every amplitude's Gaussian proper
     pivot: int  # a hyperparameter in which log10 A is linear, or NO_PIVOT
     pivot_slope: float
-    hints: np.ndarray
+    peaks: np.ndarray
 
 
 class States(NamedTuple):

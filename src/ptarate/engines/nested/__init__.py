@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ptarate.engines.interface import Checkpoint, Part, Problem
-from ptarate.posterior import Posterior
+from ptarate.engines.posterior import Posterior
 
 
 def run_task(problem: Problem, task: int, checkpoint: Checkpoint) -> Part:

@@ -12,8 +12,8 @@ from ptarate.engines.montecarlo import SHARED_ERROR, statistics
 from ptarate.engines.nested import ptmcmc
 from ptarate.engines.nested.evidence import Evidence, join_evidences
 from ptarate.engines.nested.recycling import Recycler
+from ptarate.engines.posterior import Posterior
 from ptarate.model.catalog import SOURCE
-from ptarate.posterior import Posterior
 
 _FINEST = 4
 _QUADRATURE_TOLERANCE = 0.02  # in total variation of the posterior

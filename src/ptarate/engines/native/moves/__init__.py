@@ -8,11 +8,11 @@ from ptarate.engines.native.moves.birth import birth
 from ptarate.engines.native.moves.efac import efac
 from ptarate.engines.native.moves.fitted_birth import fitted_birth
 from ptarate.engines.native.moves.fitted_step import fitted_step
-from ptarate.engines.native.moves.hinted_birth import hinted_birth
-from ptarate.engines.native.moves.hinted_jump import hinted_jump
-from ptarate.engines.native.moves.hinted_replace import hinted_replace
 from ptarate.engines.native.moves.hyper import hyper
 from ptarate.engines.native.moves.pair_step import pair_step
+from ptarate.engines.native.moves.peak_birth import peak_birth
+from ptarate.engines.native.moves.peak_jump import peak_jump
+from ptarate.engines.native.moves.peak_replace import peak_replace
 from ptarate.engines.native.moves.plain_step import plain_step
 from ptarate.engines.native.moves.red_sweep import red_sweep
 from ptarate.engines.native.moves.renew import renew
@@ -35,10 +35,10 @@ class Move(IntEnum):
     AMPLITUDE = 9
     EFAC = 10
     RED_SWEEP = 11
-    HINTED_BIRTH = 12
+    PEAK_BIRTH = 12
     PAIR_STEP = 13
-    HINTED_JUMP = 14
-    HINTED_REPLACE = 15
+    PEAK_JUMP = 14
+    PEAK_REPLACE = 15
 
 
 @kernel
@@ -65,12 +65,12 @@ def make_move(chain: Chain, move: int) -> bool:
         return amplitude(chain)
     if move == Move.EFAC:
         return efac(chain)
-    if move == Move.HINTED_BIRTH:
-        return hinted_birth(chain)
+    if move == Move.PEAK_BIRTH:
+        return peak_birth(chain)
     if move == Move.PAIR_STEP:
         return pair_step(chain)
-    if move == Move.HINTED_JUMP:
-        return hinted_jump(chain)
-    if move == Move.HINTED_REPLACE:
-        return hinted_replace(chain)
+    if move == Move.PEAK_JUMP:
+        return peak_jump(chain)
+    if move == Move.PEAK_REPLACE:
+        return peak_replace(chain)
     return red_sweep(chain)

@@ -1,7 +1,7 @@
 """Birth of a source from the population, or the death of one."""
 
 from ptarate.base.jit import kernel
-from ptarate.engines.native import places, trial
+from ptarate.engines.native import epoch_sky, trial
 from ptarate.engines.native.state import Chain
 
 
@@ -12,7 +12,7 @@ def birth(chain: Chain) -> bool:
     if chain.rng.random() < 0.5:
         if count == chain.prior.max_sources:
             return False
-        places.draw_place(chain, chain.trial[count])
+        epoch_sky.draw_epoch_sky(chain, chain.trial[count])
         trial.draw_binary(chain, chain.trial[count], chain.hyper)
         trial.place(chain, count + 1, count)
         return trial.decide(chain, count + 1, 0.0)

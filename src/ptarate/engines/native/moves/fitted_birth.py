@@ -3,7 +3,7 @@
 import numpy as np
 
 from ptarate.base.jit import kernel
-from ptarate.engines.native import amplitudes, places, trial
+from ptarate.engines.native import amplitudes, epoch_sky, trial
 from ptarate.engines.native.state import Chain
 
 
@@ -49,7 +49,7 @@ def fitted_birth(chain: Chain) -> bool:
     if chain.rng.random() < 0.5:
         if count == chain.prior.max_sources:
             return False
-        places.draw_place(chain, chain.trial[count])
+        epoch_sky.draw_epoch_sky(chain, chain.trial[count])
         return add_fitted(chain, count, 0.0)
     if count == 0:
         return False

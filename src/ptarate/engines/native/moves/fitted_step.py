@@ -3,7 +3,7 @@
 import numpy as np
 
 from ptarate.base.jit import kernel
-from ptarate.engines.native import amplitudes, places, trial
+from ptarate.engines.native import amplitudes, epoch_sky, trial
 from ptarate.engines.native.state import Chain
 
 
@@ -25,17 +25,17 @@ def fitted_step(chain: Chain) -> bool:
     factor = trial.log_uniform(chain, 0.5, 8.0) if local else trial.log_uniform(chain, 0.03, 4.0)
     scale, start = factor * _width(chain, burst) if local else factor, burst.t0_mjd
     in_epoch, in_sky = which < 0.6, which > 0.3
-    if in_epoch and not places.step_epoch(chain, burst, scale):
+    if in_epoch and not epoch_sky.step_epoch(chain, burst, scale):
         return False
-    gap = places.step_sky(chain, burst, scale) if in_sky else 0.0
+    gap = epoch_sky.step_sky(chain, burst, scale) if in_sky else 0.0
     trial.place(chain, count, count - 1)
     log_ratio += amplitudes.refit(chain, partners, count)
     if local:
         back, days = factor * _width(chain, burst), burst.t0_mjd - start
         if in_epoch:
-            log_ratio += places.log_epoch_density(chain, days, back) - places.log_epoch_density(
+            log_ratio += epoch_sky.log_epoch_density(chain, days, back) - epoch_sky.log_epoch_density(
                 chain, days, scale
             )
         if in_sky:
-            log_ratio += places.log_sky_density(gap, back) - places.log_sky_density(gap, scale)
+            log_ratio += epoch_sky.log_sky_density(gap, back) - epoch_sky.log_sky_density(gap, scale)
     return trial.decide(chain, count, log_ratio)

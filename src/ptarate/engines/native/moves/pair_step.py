@@ -3,7 +3,7 @@
 import numpy as np
 
 from ptarate.base.jit import kernel
-from ptarate.engines.native import amplitudes, places, trial
+from ptarate.engines.native import amplitudes, epoch_sky, trial
 from ptarate.engines.native.state import Chain
 
 _SPREAD = 0.5
@@ -40,13 +40,13 @@ def pair_step(chain: Chain) -> bool:
         return False
     partners = amplitudes.choose_partners(chain, count - 2)
     log_ratio = amplitudes.release(chain, partners, count) - _log_recoil_density(recoil, mover, other)
-    scale, epoch, start = trial.log_uniform(chain, 0.02, 0.6), mover.t0_mjd, places.direction(mover)
+    scale, epoch, start = trial.log_uniform(chain, 0.02, 0.6), mover.t0_mjd, epoch_sky.direction(mover)
     which = chain.rng.random()
-    if which < 0.6 and not places.step_epoch(chain, mover, scale):
+    if which < 0.6 and not epoch_sky.step_epoch(chain, mover, scale):
         return False
     if which > 0.3:
-        places.step_sky(chain, mover, scale)
-    if not places.carry(chain, other, mover.t0_mjd - epoch, start, places.direction(mover), -recoil):
+        epoch_sky.step_sky(chain, mover, scale)
+    if not epoch_sky.carry(chain, other, mover.t0_mjd - epoch, start, epoch_sky.direction(mover), -recoil):
         return False
     trial.place(chain, count - 1, count - 2)
     trial.place(chain, count, count - 1)

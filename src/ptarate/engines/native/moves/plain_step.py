@@ -3,7 +3,7 @@
 import numpy as np
 
 from ptarate.base.jit import kernel
-from ptarate.engines.native import places, trial
+from ptarate.engines.native import epoch_sky, trial
 from ptarate.engines.native.state import Chain
 from ptarate.model.populations.kernels import within
 
@@ -16,9 +16,9 @@ def plain_step(chain: Chain) -> bool:
         return False
     j = trial.pick(chain, count)
     burst, scale = chain.trial[j], trial.log_uniform(chain, 0.003, 1.5)
-    if not places.step_epoch(chain, burst, scale):
+    if not epoch_sky.step_epoch(chain, burst, scale):
         return False
-    places.step_sky(chain, burst, scale)
+    epoch_sky.step_sky(chain, burst, scale)
     growth, way = np.exp(scale * chain.rng.standard_normal()), chain.rng.random()
     log_ratio = -burst.log_density
     if way < 0.4:

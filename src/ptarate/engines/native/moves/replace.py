@@ -1,7 +1,7 @@
 """Redraw one source from the population."""
 
 from ptarate.base.jit import kernel
-from ptarate.engines.native import places, trial
+from ptarate.engines.native import epoch_sky, trial
 from ptarate.engines.native.state import Chain
 
 
@@ -11,7 +11,7 @@ def replace(chain: Chain) -> bool:
     if count == 0:
         return False
     j = trial.pick(chain, count)
-    places.draw_place(chain, chain.trial[j])
+    epoch_sky.draw_epoch_sky(chain, chain.trial[j])
     trial.draw_binary(chain, chain.trial[j], chain.hyper)
     trial.place(chain, count, j)
     return trial.decide(chain, count, 0.0)

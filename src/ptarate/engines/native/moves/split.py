@@ -7,7 +7,7 @@ drawn with the heavier part at the parent, and then carried back by a share of i
 import numpy as np
 
 from ptarate.base.jit import kernel
-from ptarate.engines.native import amplitudes, places, trial
+from ptarate.engines.native import amplitudes, epoch_sky, trial
 from ptarate.engines.native.moves.fitted_birth import log_binary_proposal, propose_binary
 from ptarate.engines.native.state import Chain
 
@@ -16,10 +16,10 @@ from ptarate.engines.native.state import Chain
 def _log_proposal(
     chain: Chain, twin: np.record, anchor: np.record, epoch_scale: float, sky_scale: float
 ) -> float:
-    epoch = places.log_epoch_density(chain, twin.t0_mjd - anchor.t0_mjd, epoch_scale)
+    epoch = epoch_sky.log_epoch_density(chain, twin.t0_mjd - anchor.t0_mjd, epoch_scale)
     return (
         epoch
-        + places.log_sky_density(places.sky_gap(twin, anchor), sky_scale)
+        + epoch_sky.log_sky_density(epoch_sky.sky_gap(twin, anchor), sky_scale)
         + log_binary_proposal(chain, twin)
     )
 
@@ -40,15 +40,15 @@ def split(chain: Chain) -> bool:
     if growing:
         chain.trial[size - 1] = anchor
         propose_binary(chain, twin)
-        places.step_sky(chain, twin, sky_scale)
-        places.step_epoch(chain, twin, epoch_scale)  # the domain is checked once it has been carried back
+        epoch_sky.step_sky(chain, twin, sky_scale)
+        epoch_sky.step_epoch(chain, twin, epoch_scale)  # the domain is checked once it has been carried back
     log_proposal = _log_proposal(chain, twin, anchor, epoch_scale, sky_scale)
     partners = amplitudes.choose_partners(chain, size - 2)
     log_ratio = amplitudes.release(chain, partners, count) + (-log_proposal if growing else log_proposal)
-    days, start, end = twin.t0_mjd - anchor.t0_mjd, places.direction(anchor), places.direction(twin)
-    if not places.carry(chain, anchor, days, start, end, -share if growing else share):
+    days, start, end = twin.t0_mjd - anchor.t0_mjd, epoch_sky.direction(anchor), epoch_sky.direction(twin)
+    if not epoch_sky.carry(chain, anchor, days, start, end, -share if growing else share):
         return False
-    if growing and not places.carry(chain, twin, days, start, end, -share):
+    if growing and not epoch_sky.carry(chain, twin, days, start, end, -share):
         return False
     count = size if growing else size - 1
     for j in range(size - 2, count):

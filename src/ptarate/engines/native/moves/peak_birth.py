@@ -1,22 +1,22 @@
-"""Birth about one of the hints, with fitted amplitudes; or the matching death."""
+"""Birth about one of the peaks, with fitted amplitudes; or the matching death."""
 
 import numpy as np
 
 from ptarate.base.jit import kernel
-from ptarate.engines.native import places, trial
+from ptarate.engines.native import epoch_sky, trial
 from ptarate.engines.native.moves.fitted_birth import add_fitted, drop_fitted
 from ptarate.engines.native.state import Chain
 
 
 @kernel
-def hinted_birth(chain: Chain) -> bool:
+def peak_birth(chain: Chain) -> bool:
     count = trial.begin(chain)
     if chain.rng.random() < 0.5:
-        if count == chain.prior.max_sources or not places.draw_hinted(chain, chain.trial[count]):
+        if count == chain.prior.max_sources or not epoch_sky.draw_near_peak(chain, chain.trial[count]):
             return False
-        return add_fitted(chain, count, places.log_hinted_density(chain, chain.trial[count]))
+        return add_fitted(chain, count, epoch_sky.log_peak_density(chain, chain.trial[count]))
     if count == 0:
         return False
     trial.choose_last(chain, count)
-    log_density = places.log_hinted_density(chain, chain.trial[count - 1])
+    log_density = epoch_sky.log_peak_density(chain, chain.trial[count - 1])
     return log_density > -np.inf and trial.decide(chain, count - 1, drop_fitted(chain, count, log_density))

@@ -7,12 +7,12 @@ import numpy as np
 
 from ptarate.engines.draws import to_points
 from ptarate.engines.interface import Part, Problem
-from ptarate.engines.native import convert, mix
-from ptarate.engines.native.hints import learned_hints, peak_hints
+from ptarate.engines.native import convert, move_schedule
 from ptarate.engines.native.loop import Schedule, advance
 from ptarate.engines.native.moves import Move
-from ptarate.engines.native.plan import LATEST_TEMPERED_STAGE, Leg, Plan
-from ptarate.engines.native.state import HEAD, HINT, NO_PIVOT, States
+from ptarate.engines.native.peaks import learned_peaks, matched_filter_peaks
+from ptarate.engines.native.plan import LATEST_TEMPERED_STAGE, Phase, Plan
+from ptarate.engines.native.state import HEAD, NO_PIVOT, PEAK, States
 from ptarate.likelihood.layout import BACKGROUND, BURST, RED, WHITE
 
 # Moves between pauses, which come a few seconds apart. They are part of the plan, so resuming changes nothing.
@@ -21,45 +21,51 @@ _DENSE_PAUSE = 10  # draws
 
 
 @dataclass
-class Walker:
+class MarkovChain:
     rng: np.random.Generator
     ladder: States  # the coldest first
     draws: States
     tally: np.ndarray
-    hints: np.ndarray
+    peaks: np.ndarray
     evaluated: np.ndarray  # ln L and the SNR of the first so many draws, in two rows
     stage: int = 0
-    leg: int = 0
+    phase: int = 0
     row: int = 0
     tempered_from: int = LATEST_TEMPERED_STAGE
 
     @classmethod
-    def start(cls, problem: Problem, task: int) -> "Walker":
+    def start(cls, problem: Problem, task: int) -> "MarkovChain":
         rng, tally = problem.task_stream(task), np.zeros((len(Move), 2), np.int64)
         ladder, draws = convert.from_prior(problem, rng), convert.empty_states(problem, 0, earth=False)
-        return cls(rng, ladder, draws, tally, np.zeros(0, HINT), np.zeros((2, 0)))
+        return cls(rng, ladder, draws, tally, np.zeros(0, PEAK), np.zeros((2, 0)))
 
-    def next_stage(self, hints: np.ndarray, tempered_from: int) -> None:
-        self.hints, self.evaluated, self.tempered_from = hints, np.zeros((2, 0)), tempered_from
-        self.stage, self.leg = self.stage + 1, 0
+    def next_stage(self, peaks: np.ndarray, tempered_from: int) -> None:
+        self.peaks, self.evaluated, self.tempered_from = peaks, np.zeros((2, 0)), tempered_from
+        self.stage, self.phase = self.stage + 1, 0
 
     def run(self, problem: Problem, plan: Plan) -> Iterator[None]:
         """Finish this stage, pausing wherever the walker could be saved."""
-        legs, kind = plan.legs(self.stage, self.tempered_from), problem.fast.kind
-        while self.leg < len(legs):
-            leg = legs[self.leg]
+        phases, kind = plan.phases(self.stage, self.tempered_from), problem.fast.kind
+        while self.phase < len(phases):
+            phase = phases[self.phase]
             if self.row == 0:
-                self._begin(problem, plan, leg, kept=self.leg == len(legs) - 1)
-            chain, hinted = convert.new_chain(problem, self.rng, self.hints), len(self.hints) > 0
-            quiet = plan.quiet and (self.stage == 0 or not hinted)
-            deck = mix.deck(mix.shares(problem.model, kind, chain.pivot != NO_PIVOT, quiet, hinted))
-            rows = slice(self.row, self.row + max(_PAUSE[kind] * len(leg.betas) // leg.cost, 2))
-            betas, order = np.array(leg.betas[rows], order="C"), np.arange(leg.betas.shape[1])
-            schedule = Schedule(betas, leg.rounds, leg.moves, deck, order, self.tally, leg.cold_factor)
+                self._begin(problem, plan, phase, kept=self.phase == len(phases) - 1)
+            chain, has_peaks = convert.new_chain(problem, self.rng, self.peaks), len(self.peaks) > 0
+            quiet = plan.quiet and (self.stage == 0 or not has_peaks)
+            move_list = move_schedule.move_list(
+                move_schedule.shares(problem.model, kind, chain.pivot != NO_PIVOT, quiet, has_peaks)
+            )
+            rows = slice(self.row, self.row + max(_PAUSE[kind] * len(phase.betas) // phase.cost, 2))
+            betas, order = np.array(phase.betas[rows], order="C"), np.arange(phase.betas.shape[1])
+            schedule = Schedule(
+                betas, phase.rounds, phase.moves, move_list, order, self.tally, phase.cold_factor
+            )
             with problem.model.adapter.calling(self.rng):
                 advance(chain, self.ladder, schedule, self.draws.rows(rows))
             self.ladder = self.ladder.rows(order)
-            self.leg, self.row = (self.leg + 1, 0) if rows.stop >= len(leg.betas) else (self.leg, rows.stop)
+            self.phase, self.row = (
+                (self.phase + 1, 0) if rows.stop >= len(phase.betas) else (self.phase, rows.stop)
+            )
             yield
 
     def evaluate(self, problem: Problem) -> Iterator[None]:
@@ -70,13 +76,13 @@ class Walker:
             self.evaluated = np.hstack([self.evaluated, problem.fast.evaluate(points)])
             yield
 
-    def _begin(self, problem: Problem, plan: Plan, leg: Leg, kept: bool) -> None:
-        """The hints stay fixed through a leg, so they are no adaptation within it."""
+    def _begin(self, problem: Problem, plan: Plan, phase: Phase, kept: bool) -> None:
+        """The peaks stay fixed through a phase, so they are no adaptation within it."""
         if kept and self.stage == 0:
-            self.hints = learned_hints(problem, [self.draws.rows(plan.annealed)])
+            self.peaks = learned_peaks(problem, [self.draws.rows(plan.annealed)])
         if kept and plan.searches:
-            self.hints = np.concatenate([self.hints, peak_hints(problem, self.ladder, self.rng)])
-        draws, rungs = leg.betas.shape
+            self.peaks = np.concatenate([self.peaks, matched_filter_peaks(problem, self.ladder, self.rng)])
+        draws, rungs = phase.betas.shape
         self.ladder = self.ladder.rows(np.minimum(np.arange(rungs), len(self.ladder.head) - 1))
         self.draws = convert.empty_states(problem, draws, earth=False)
         self.tally[:] = 0
@@ -86,16 +92,16 @@ class Walker:
         words = [*divmod(state["state"]["state"], 2**64), *divmod(state["state"]["inc"], 2**64)]
         return {
             "rng": np.array([*words, state["has_uint32"], state["uinteger"]], np.uint64),
-            "position": np.array([self.stage, self.leg, self.row, self.tempered_from]),
+            "position": np.array([self.stage, self.phase, self.row, self.tempered_from]),
             "tally": self.tally,
-            "hints": self.hints,
+            "hints": self.peaks,
             "evaluated": self.evaluated,
             **{f"ladder_{name}": values for name, values in self.ladder._asdict().items()},
             **{f"draws_{name}": values for name, values in self.draws._asdict().items()},
         }
 
     @classmethod
-    def from_part(cls, part: Part) -> "Walker":
+    def from_part(cls, part: Part) -> "MarkovChain":
         high, low, step_high, step_low, has_uint32, uinteger = part["rng"].tolist()
         rng = np.random.default_rng(0)
         words = {"state": high * 2**64 + low, "inc": step_high * 2**64 + step_low}
@@ -116,7 +122,7 @@ class Walker:
             ladder,
             draws,
             np.array(part["tally"]),
-            np.array(part["hints"], HINT),
+            np.array(part["hints"], PEAK),
             np.array(part["evaluated"]),
             *part["position"].tolist(),
         )

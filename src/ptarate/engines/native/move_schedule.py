@@ -18,9 +18,9 @@ _SHARES = {
     Move.PAIR_STEP: (60, 20, 6, 4, 10),
     Move.BIRTH: (36, 20, 44, 20, 14),
     Move.FITTED_BIRTH: (18, 10, 18, 14, 14),
-    Move.HINTED_BIRTH: (36, 24, 30, 24, 60),
-    Move.HINTED_JUMP: (8, 6, 5, 4, 6),
-    Move.HINTED_REPLACE: (36, 24, 30, 24, 60),
+    Move.PEAK_BIRTH: (36, 24, 30, 24, 60),
+    Move.PEAK_JUMP: (8, 6, 5, 4, 6),
+    Move.PEAK_REPLACE: (36, 24, 30, 24, 60),
     Move.SPLIT: (24, 8, 3, 2, 4),
     Move.REPLACE: (4, 4, 6, 6, 6),
     Move.RESHAPE: (50, 40, 18, 20, 18),
@@ -30,18 +30,18 @@ _SHARES = {
     Move.EFAC: (6, 8, 6, 8, 0),
     Move.RED_SWEEP: (0, 0, 0, 0, 2),
 }
-_COUNT_MOVES = (Move.BIRTH, Move.FITTED_BIRTH, Move.HINTED_BIRTH, Move.SPLIT)
-_HINTED_MOVES = (Move.HINTED_BIRTH, Move.HINTED_JUMP, Move.HINTED_REPLACE)
+_COUNT_MOVES = (Move.BIRTH, Move.FITTED_BIRTH, Move.PEAK_BIRTH, Move.SPLIT)
+_PEAK_MOVES = (Move.PEAK_BIRTH, Move.PEAK_JUMP, Move.PEAK_REPLACE)
 
 
-def shares(model: Model, kind: int, pivoted: bool, quiet: bool, hinted: bool = False) -> dict[Move, int]:
+def shares(model: Model, kind: int, pivoted: bool, quiet: bool, has_peaks: bool = False) -> dict[Move, int]:
     """The moves that can change something in this model. `quiet` data show no sign of a burst."""
     chosen = {move: parts[_COLUMNS.get((kind, quiet), -1)] for move, parts in _SHARES.items()}
-    chosen |= dict.fromkeys([Move.HINTED_REPLACE] if model.count == "free" else _COUNT_MOVES, 0)
+    chosen |= dict.fromkeys([Move.PEAK_REPLACE] if model.count == "free" else _COUNT_MOVES, 0)
     if (model.max_sources if model.count == "free" else model.count) < 2:
         chosen[Move.PAIR_STEP] = 0
-    if not hinted:
-        chosen |= dict.fromkeys(_HINTED_MOVES, 0)
+    if not has_peaks:
+        chosen |= dict.fromkeys(_PEAK_MOVES, 0)
     if model.efac[0] == model.efac[1]:
         chosen[Move.EFAC] = 0
     if kind == RED and model.has_background and not pivoted:
@@ -49,5 +49,5 @@ def shares(model: Model, kind: int, pivoted: bool, quiet: bool, hinted: bool = F
     return {move: parts for move, parts in chosen.items() if parts}
 
 
-def deck(parts: Mapping[Move, int]) -> np.ndarray:
+def move_list(parts: Mapping[Move, int]) -> np.ndarray:
     return np.repeat(np.array(list(parts), np.int64), list(parts.values()))

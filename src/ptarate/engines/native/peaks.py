@@ -11,8 +11,8 @@ import numpy as np
 
 from ptarate.engines.interface import Problem
 from ptarate.engines.native import convert
-from ptarate.engines.native.places import EPOCH_SCALE
-from ptarate.engines.native.state import HINT, States
+from ptarate.engines.native.epoch_sky import EPOCH_SCALE
+from ptarate.engines.native.state import PEAK, States
 from ptarate.likelihood.interface import Points
 
 _BROAD, _CLOSE = 800, 120
@@ -34,16 +34,16 @@ def box(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     return np.array([first, -1, 0]), np.array([last, 1, 2 * np.pi])
 
 
-def make_hints(problem: Problem, places: np.ndarray, radians: np.ndarray) -> np.ndarray:
+def make_peaks(problem: Problem, places: np.ndarray, radians: np.ndarray) -> np.ndarray:
     """From rows of (epoch, cos θ, φ). Near either end of the data, a ramp changes its shape sooner."""
-    hints, data = np.zeros(len(places), HINT), problem.fast.data
-    hints["t0_mjd"], hints["cos_theta"], hints["phi"] = t0_mjd, cos_theta, phi = places.T
+    peaks, data = np.zeros(len(places), PEAK), problem.fast.data
+    peaks["t0_mjd"], peaks["cos_theta"], peaks["phi"] = t0_mjd, cos_theta, phi = places.T
     sin_theta, x = np.sqrt(1 - cos_theta**2), (t0_mjd - data.origin_mjd) / data.span_days
-    hints["x"], hints["y"], hints["z"] = sin_theta * np.cos(phi), sin_theta * np.sin(phi), cos_theta
+    peaks["x"], peaks["y"], peaks["z"] = sin_theta * np.cos(phi), sin_theta * np.sin(phi), cos_theta
     span_days = min(data.span_days, 4 * np.ptp(problem.model.t0_mjd))
-    hints["days"] = EPOCH_SCALE * radians * span_days * np.clip(6 * x * (1 - x), 0.05, 1)
-    hints["radians"] = radians
-    return hints
+    peaks["days"] = EPOCH_SCALE * radians * span_days * np.clip(6 * x * (1 - x), 0.05, 1)
+    peaks["radians"] = radians
+    return peaks
 
 
 def _point(states: States, row: int, count: int) -> Points:
@@ -65,35 +65,35 @@ def peak(problem: Problem, point: Points, rng: np.random.Generator) -> tuple[flo
     return *places[np.argmax(power)], np.sqrt(max(power.max(), 0))
 
 
-def peak_hints(problem: Problem, ladder: States, rng: np.random.Generator) -> np.ndarray:
+def matched_filter_peaks(problem: Problem, ladder: States, rng: np.random.Generator) -> np.ndarray:
     """Under the coldest state's noise: the loudest burst in the data, and the loudest that its catalog leaves."""
     counts = sorted({0, int(ladder.head["count"][0])})
     peaks = np.array([peak(problem, _point(ladder, 0, count), rng) for count in counts])
     peaks = peaks[peaks[:, 3] > _LEAST_PEAK_SNR]
     radians = _PEAK_WIDTHS / peaks[:, 3:]
-    return make_hints(problem, peaks[:, :3].repeat(len(_PEAK_WIDTHS), axis=0), radians.ravel())
+    return make_peaks(problem, peaks[:, :3].repeat(len(_PEAK_WIDTHS), axis=0), radians.ravel())
 
 
-def learned_hints(problem: Problem, chains: Sequence[States]) -> np.ndarray:
+def learned_peaks(problem: Problem, chains: Sequence[States]) -> np.ndarray:
     """Some of the detectable bursts in these draws. Those at seldom visited places are favoured."""
     draws = convert.to_draws(chains)
     sources = draws.catalogs[np.arange(draws.catalogs.shape[-1]) < draws.counts[..., None]]
     sources = np.random.default_rng(0).permutation(sources)[:_CANDIDATES]
     if len(sources) == 0:
-        return np.zeros(0, HINT)
+        return np.zeros(0, PEAK)
     places = np.column_stack([sources[name] for name in ("t0_mjd", "cos_theta", "phi")])
     amplitudes = sources["strain"] * np.array([np.cos(2 * sources["psi"]), np.sin(2 * sources["psi"])])
     gram = problem.fast.probe(_point(chains[0], -1, 0), *places.T)[1]
     snr = np.sqrt(np.abs(np.einsum("in,nij,jn->n", amplitudes, gram, amplitudes)))
     seen = snr > _LEAST_LEARNED_SNR
-    hints = make_hints(problem, places[seen], np.maximum(1.2 / snr[seen], _NARROWEST))
-    if len(hints) <= _LEARNED:
-        return hints
-    shares = np.cumsum(_crowding(hints) ** -0.75)
-    return hints[np.searchsorted(shares, (np.arange(_LEARNED) + 0.5) / _LEARNED * shares[-1])]
+    peaks = make_peaks(problem, places[seen], np.maximum(1.2 / snr[seen], _NARROWEST))
+    if len(peaks) <= _LEARNED:
+        return peaks
+    shares = np.cumsum(_crowding(peaks) ** -0.75)
+    return peaks[np.searchsorted(shares, (np.arange(_LEARNED) + 0.5) / _LEARNED * shares[-1])]
 
 
-def _crowding(hints: np.ndarray) -> np.ndarray:
-    """How many hints lie about each."""
-    sky, lags = np.column_stack([hints[name] for name in "xyz"]), hints["t0_mjd"][:, None] - hints["t0_mjd"]
-    return np.exp(-((lags / hints["days"]) ** 2) / 2 - (1 - sky @ sky.T) / hints["radians"] ** 2).sum(axis=1)
+def _crowding(peaks: np.ndarray) -> np.ndarray:
+    """How many peaks lie about each."""
+    sky, lags = np.column_stack([peaks[name] for name in "xyz"]), peaks["t0_mjd"][:, None] - peaks["t0_mjd"]
+    return np.exp(-((lags / peaks["days"]) ** 2) / 2 - (1 - sky @ sky.T) / peaks["radians"] ** 2).sum(axis=1)

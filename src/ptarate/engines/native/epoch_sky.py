@@ -20,7 +20,7 @@ def draw_sky(chain: Chain, burst: np.record) -> None:
 
 
 @kernel
-def draw_place(chain: Chain, burst: np.record) -> None:
+def draw_epoch_sky(chain: Chain, burst: np.record) -> None:
     burst.t0_mjd = uniform(chain.rng, chain.prior.t0_mjd)
     draw_sky(chain, burst)
 
@@ -81,24 +81,24 @@ def direction(burst: np.record) -> Vector:
 
 
 @kernel
-def draw_hinted(chain: Chain, burst: np.record) -> bool:
-    """A place about one of the hints. False if it lies outside the domain."""
-    hint = chain.hints[pick(chain, len(chain.hints))]
-    burst.t0_mjd = hint.t0_mjd + hint.days * chain.rng.standard_normal()
-    burst.cos_theta, burst.phi = hint.cos_theta, hint.phi
-    step_sky(chain, burst, hint.radians)
+def draw_near_peak(chain: Chain, burst: np.record) -> bool:
+    """A place about one of the peaks. False if it lies outside the domain."""
+    peak = chain.peaks[pick(chain, len(chain.peaks))]
+    burst.t0_mjd = peak.t0_mjd + peak.days * chain.rng.standard_normal()
+    burst.cos_theta, burst.phi = peak.cos_theta, peak.phi
+    step_sky(chain, burst, peak.radians)
     return within(burst.t0_mjd, chain.prior.t0_mjd)
 
 
 @kernel
-def log_hinted_density(chain: Chain, burst: np.record) -> float:
+def log_peak_density(chain: Chain, burst: np.record) -> float:
     (low, high), (x, y, z), total = chain.prior.t0_mjd, direction(burst), 0.0
-    for hint in chain.hints:
-        gap = 1 - x * hint.x - y * hint.y - z * hint.z
-        exponent = ((burst.t0_mjd - hint.t0_mjd) / hint.days) ** 2 / 2 + gap / hint.radians**2
+    for peak in chain.peaks:
+        gap = 1 - x * peak.x - y * peak.y - z * peak.z
+        exponent = ((burst.t0_mjd - peak.t0_mjd) / peak.days) ** 2 / 2 + gap / peak.radians**2
         if exponent < _NEGLIGIBLE:
-            total += np.exp(-exponent) / (hint.days * hint.radians**2 * _cap(hint.radians))
-    return np.log(total / len(chain.hints) * 2 * (high - low) / np.sqrt(2 * np.pi))
+            total += np.exp(-exponent) / (peak.days * peak.radians**2 * _cap(peak.radians))
+    return np.log(total / len(chain.peaks) * 2 * (high - low) / np.sqrt(2 * np.pi))
 
 
 @kernel

@@ -47,7 +47,7 @@ def _rounding(problem: Problem, points: Points) -> Iterator[str]:
         )
 
 
-def cautions(problem: Problem, columns: Mapping[str, np.ndarray], points: Points) -> Iterator[str]:
+def fit_warnings(problem: Problem, columns: Mapping[str, np.ndarray], points: Points) -> Iterator[str]:
     yield from _misfit(problem, columns["log_likelihood"].ravel(), points)
     yield from _rounding(problem, points)
     model, efac = problem.model, float(np.median(columns["efac"]))

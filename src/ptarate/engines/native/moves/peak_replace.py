@@ -1,4 +1,4 @@
-"""Swap a source of the population for a fitted burst about one of the hints, or back.
+"""Swap a source of the population for a fitted burst about one of the peaks, or back.
 
 With a fixed count there are no births, and this is the only way between a quiet source and a loud burst that the
 population would all but never draw.
@@ -7,13 +7,13 @@ population would all but never draw.
 import numpy as np
 
 from ptarate.base.jit import kernel
-from ptarate.engines.native import places, trial
+from ptarate.engines.native import epoch_sky, trial
 from ptarate.engines.native.moves.fitted_birth import add_fitted, drop_fitted
 from ptarate.engines.native.state import Chain
 
 
 @kernel
-def hinted_replace(chain: Chain) -> bool:
+def peak_replace(chain: Chain) -> bool:
     """The population's source has a prior that cancels its proposal, as in `birth`."""
     count = trial.begin(chain)
     if count == 0:
@@ -21,14 +21,14 @@ def hinted_replace(chain: Chain) -> bool:
     trial.choose_last(chain, count)
     burst = chain.trial[count - 1]
     if chain.rng.random() < 0.5:
-        return places.draw_hinted(chain, burst) and add_fitted(
-            chain, count - 1, places.log_hinted_density(chain, burst)
+        return epoch_sky.draw_near_peak(chain, burst) and add_fitted(
+            chain, count - 1, epoch_sky.log_peak_density(chain, burst)
         )
-    log_density = places.log_hinted_density(chain, burst)
+    log_density = epoch_sky.log_peak_density(chain, burst)
     if log_density == -np.inf:
         return False
     log_ratio = drop_fitted(chain, count, log_density)
-    places.draw_place(chain, burst)
+    epoch_sky.draw_epoch_sky(chain, burst)
     trial.draw_binary(chain, burst, chain.hyper)
     trial.place(chain, count, count - 1)
     return trial.decide(chain, count, log_ratio)
