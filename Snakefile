@@ -6,7 +6,7 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-from ptarate.jobs.workflow import Run, one_of
+from ptarate.campaigns.workflow import Run, one_of
 
 min_version("9.27")
 

@@ -15,8 +15,8 @@ from benchmarks.cases import CAMPAIGNS
 from benchmarks.timing import Row, duration
 
 COMPILE = (
-    "from ptarate.analysis import Analysis; from ptarate.config.load import parse_campaign; "
-    "Analysis(parse_campaign({'population': {'model': 'toy'}})).warm()"
+    "from ptarate.campaigns.analysis import Analysis; from ptarate.config.load import parse_campaign; "
+    "Analysis(parse_campaign({'population': {'model': 'toy'}})).precompile()"
 )
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ptarate.analysis import Analysis
+from ptarate.campaigns.analysis import Analysis
 from ptarate.config.load import load_campaign
 from ptarate.engines.interface import Problem
 from ptarate.likelihood.interface import Points

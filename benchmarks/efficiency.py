@@ -36,7 +36,7 @@ def _fit(case: cases.Case) -> tuple[float, float, int]:
 def effective_samples() -> Iterator[Row]:
     """Eryn gives the same chain on enterprise as on the fast likelihood, so its calls give its cost there."""
     native = cases.load("toy_representative")
-    native.analysis.warm()
+    native.analysis.precompile()
     quick = yaml.safe_load((cases.CAMPAIGNS.parent / "quick.yaml").read_text())["overrides"]
     seconds, ess, _ = _fit(native)
     eryn_seconds, eryn_ess, calls = _fit(

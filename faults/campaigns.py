@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from faults import planted
-from ptarate.analysis import Analysis
 from ptarate.base.streams import Stage, stream
 from ptarate.calibration.quantiles import quantile_row
+from ptarate.campaigns.analysis import Analysis
 from ptarate.config.load import merge, parse_campaign
 from ptarate.config.schema import Campaign
 from ptarate.engines import sample

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from ptarate.analysis import Analysis
+from ptarate.campaigns.analysis import Analysis
 from ptarate.config.schema import Campaign
 from ptarate.engines import sample
 from ptarate.engines.draws import Draws, build_posterior

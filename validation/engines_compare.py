@@ -9,10 +9,10 @@ from pathlib import Path
 
 import yaml
 
-from ptarate.analysis import Analysis
+from ptarate.campaigns.analysis import Analysis
 from ptarate.config.load import merge, parse_campaign
-from ptarate.crosscheck import compare
 from ptarate.engines import sample
+from ptarate.results.crosscheck import compare
 
 CONFIG = Path(__file__).parents[1] / "config"
 

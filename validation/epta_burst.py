@@ -12,13 +12,13 @@ from pathlib import Path
 import numpy as np
 
 import ptarate
-from ptarate.analysis import Analysis
+from ptarate.campaigns.analysis import Analysis
 from ptarate.config.load import load_campaign
 from ptarate.data.array import Array
 from ptarate.likelihood.interface import Points
 from ptarate.model.catalog import SOURCE
 from ptarate.model.signals.ramp import burst_residuals
-from ptarate.rates import headline
+from ptarate.results.rates import headline
 
 CONFIG = Path(__file__).parents[1] / "config" / "examples" / "epta_dr2.yaml"
 BURST = {"t0_mjd": 57800, "cos_theta": -0.3, "phi": 4.0, "psi": 0.6, "strain": 1e-14}

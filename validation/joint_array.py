@@ -11,7 +11,7 @@ import sys
 
 import numpy as np
 
-from ptarate.analysis import Analysis
+from ptarate.campaigns.analysis import Analysis
 from ptarate.config.load import parse_campaign
 from ptarate.engines import sample
 from ptarate.likelihood.enterprise import EnterpriseLikelihood

@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 from scipy.special import ndtri
 
-from ptarate.analysis import Analysis
+from ptarate.campaigns.analysis import Analysis
 from ptarate.config.load import load_campaign
-from ptarate.store.records import read_records
+from ptarate.results.records import read_records
 
 POOL, NEAREST = 60_000, 600
 

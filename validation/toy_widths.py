@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 from scipy.special import ndtri
 
-from ptarate.analysis import Analysis
+from ptarate.campaigns.analysis import Analysis
 from ptarate.config.load import load_campaign
 from ptarate.likelihood.interface import Points
-from ptarate.store.records import Record, read_records
+from ptarate.results.records import Record, read_records
 
 POOL, LEAST_EFFECTIVE = 60_000, 1000
 

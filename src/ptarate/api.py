@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from ptarate.calibration.verdict import Calibration
     from ptarate.config.schema import Campaign
     from ptarate.data.array import Array
+    from ptarate.results.fit import Fit
     from ptarate.simulation.truth import Truth
-    from ptarate.store.fit import Fit
 
 Location = str | PathLike[str]
 Config = Location | Mapping[str, Any]
@@ -35,8 +35,8 @@ def load_array(folder: Location, select: Sequence[str] | None = None) -> Array:
 
 def simulate(config: Config, realization: int = 0, out: Location | None = None) -> Simulation:
     """One realization of a campaign, given as a file or a mapping. With `out`, it is written there too."""
-    from ptarate.jobs.datasets import simulate_data, write_data
-    from ptarate.jobs.limits import open_checked
+    from ptarate.campaigns.datasets import simulate_data, write_data
+    from ptarate.campaigns.limits import open_checked
 
     analysis = open_checked(_campaign(config, {}))
     array, truth = simulate_data(analysis, realization)
@@ -47,10 +47,10 @@ def simulate(config: Config, realization: int = 0, out: Location | None = None) 
 
 def fit(data: Location | Array | Simulation, config: Config, out: Location, cores: int = 1) -> Fit:
     """The posterior for a data set, written to `out` with its figures and report. It can resume."""
-    from ptarate.jobs import datasets
-    from ptarate.jobs.limits import open_checked
-    from ptarate.jobs.outputs import earlier_manifest
-    from ptarate.jobs.single import fit_into
+    from ptarate.campaigns import datasets
+    from ptarate.campaigns.limits import open_checked
+    from ptarate.campaigns.outputs import earlier_manifest
+    from ptarate.campaigns.single import fit_into
 
     earlier_manifest(Path(out), "fit")
     if not isinstance(data, str | PathLike):
@@ -66,7 +66,7 @@ def fit(data: Location | Array | Simulation, config: Config, out: Location, core
 
 def load_fit(path: Location) -> Fit:
     """A stored fit: its folder, or the archive of one realization of a campaign."""
-    from ptarate.store.fit import read_fit
+    from ptarate.results.fit import read_fit
 
     return read_fit(Path(path))
 
@@ -75,7 +75,7 @@ def calibrate(table: Location) -> Calibration:
     """The verdict on a CSV table of quantiles, or on the campaign folder that holds one."""
     from ptarate.calibration import verdict
     from ptarate.calibration.table import read_table
-    from ptarate.store.layout import QUANTILES
+    from ptarate.results.layout import QUANTILES
 
     path = Path(table)
     return verdict.calibrate(read_table(path / QUANTILES if path.is_dir() else path))
@@ -83,7 +83,7 @@ def calibrate(table: Location) -> Calibration:
 
 def plot(folder: Location) -> Path:
     """Draw the figures and the report of a fit's or an ensemble's folder, and return the report's path."""
-    from ptarate.plots import draw_all
+    from ptarate.reports import draw_all
 
     return draw_all(Path(folder))
 

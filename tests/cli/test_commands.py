@@ -9,11 +9,11 @@ import pytest
 from support.campaigns import ODD, begin, plan_in, run_here, write_campaign
 
 import ptarate
-from ptarate.analysis import Analysis
+from ptarate.campaigns import single
+from ptarate.campaigns.analysis import Analysis
+from ptarate.campaigns.attempts import Job
 from ptarate.cli import main
 from ptarate.config.load import load_campaign
-from ptarate.jobs import single
-from ptarate.jobs.attempts import Job
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ptarate.analysis import Analysis
 from ptarate.base.errors import InputError
+from ptarate.campaigns.analysis import Analysis
 from ptarate.config.load import load_campaign, parse_campaign
 
 CLEAN = """seed: 10

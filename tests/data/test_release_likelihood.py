@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.real_data import real_folder
 
-from ptarate.analysis import Analysis
+from ptarate.campaigns.analysis import Analysis
 from ptarate.config.load import parse_campaign
 from ptarate.likelihood.interface import Points
 

@@ -6,7 +6,7 @@ import pytest
 from support import problems
 from support.real_data import real_folder
 
-from ptarate.analysis import Analysis
+from ptarate.campaigns.analysis import Analysis
 from ptarate.config.load import parse_campaign
 from ptarate.data.array import Array
 from ptarate.likelihood.enterprise import EnterpriseLikelihood

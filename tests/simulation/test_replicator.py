@@ -6,8 +6,8 @@ import pytest
 from support.network import no_network  # noqa: F401
 from support.pulsar_files import write_partim
 
-from ptarate.analysis import Analysis
 from ptarate.base.errors import InputError
+from ptarate.campaigns.analysis import Analysis
 from ptarate.config.load import parse_campaign
 from ptarate.engines import sample
 from ptarate.model.signals.ramp import burst_residuals

@@ -11,15 +11,15 @@ from pathlib import Path
 import yaml
 
 from ptarate.base.workflow_files import workflow_folder
+from ptarate.campaigns import ATTEMPTS
+from ptarate.campaigns.attempts import Job
+from ptarate.campaigns.batches import Scheduler
+from ptarate.campaigns.gather import gather
+from ptarate.campaigns.limits import open_checked
+from ptarate.campaigns.plan import Plan
+from ptarate.campaigns.schedule import Schedule
 from ptarate.config.load import load_campaign, merge
-from ptarate.jobs import ATTEMPTS
-from ptarate.jobs.attempts import Job
-from ptarate.jobs.batches import Scheduler
-from ptarate.jobs.gather import gather
-from ptarate.jobs.limits import open_checked
-from ptarate.jobs.plan import Plan
-from ptarate.jobs.schedule import Schedule
-from ptarate.store.tables import write_tables
+from ptarate.results.tables import write_tables
 
 ODD = 'it\'s "odd" é $HOME'
 TINY = {

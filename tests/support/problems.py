@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ptarate.analysis import Analysis
+from ptarate.campaigns.analysis import Analysis
 from ptarate.config.load import merge, parse_campaign
 from ptarate.data.array import Array
 from ptarate.likelihood.interface import Points

@@ -12,10 +12,10 @@ from ptarate.config.load import merge, parse_campaign
 from ptarate.engines.posterior import Posterior
 from ptarate.model.catalog import SOURCE_FIELDS
 from ptarate.model.hierarchy import Model
+from ptarate.results.fit import Fit, write_fit
+from ptarate.results.manifest import MANIFEST, make_manifest
+from ptarate.results.records import RECORDS
 from ptarate.simulation.truth import draw_truth
-from ptarate.store.fit import Fit, write_fit
-from ptarate.store.manifest import MANIFEST, make_manifest
-from ptarate.store.records import RECORDS
 
 RESOLVED = {"population": {"model": "toy", "domain": {"t0_mjd": [53000, 58600]}}, "noise": {"efac": 1}}
 

@@ -19,7 +19,7 @@ from support.campaigns import (
 )
 
 from ptarate.base.lock import lock_path
-from ptarate.jobs.status import read_status
+from ptarate.campaigns.status import read_status
 
 
 def test_a_job_for_each_chain_on_two_cores_then_growth_in_a_batch(tmp_path):

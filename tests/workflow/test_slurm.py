@@ -6,10 +6,10 @@ from support.campaigns import ODD, assert_as_reference, finish, wait_for, write_
 from support.slurm import private_slurm
 
 from ptarate.base.workflow_files import workflow_folder
+from ptarate.campaigns.limits import open_checked
+from ptarate.campaigns.status import read_status
 from ptarate.config.load import load_campaign
 from ptarate.data.readers.feather import write_array
-from ptarate.jobs.limits import open_checked
-from ptarate.jobs.status import read_status
 
 pytestmark = pytest.mark.slurm
 PACKAGES = workflow_folder() / ".venv" / "slurm"

@@ -4,7 +4,7 @@ import ptarate
 
 PLOTTING = sorted(
     str(path)
-    for path in Path(ptarate.__file__).with_name("plots").rglob("*")
+    for path in Path(ptarate.__file__).with_name("reports").rglob("*")
     if path.suffix in (".py", ".html")
 )
 RESULTS = {folder: f"{folder}/calibration.json" for folder in ENSEMBLES}
@@ -52,7 +52,7 @@ rule folder_report:
     params:
         python=PYTHON,
     shell:
-        "{params.python} -m ptarate.plots report {output:q} 2> {log:q}"
+        "{params.python} -m ptarate.reports report {output:q} 2> {log:q}"
 
 
 for figure, results in PAPER_FIGURES.items():
@@ -73,7 +73,7 @@ for figure, results in PAPER_FIGURES.items():
         params:
             python=PYTHON,
         shell:
-            "{params.python} -m ptarate.plots figure {output.png:q} {input.results:q} 2> {log:q}"
+            "{params.python} -m ptarate.reports figure {output.png:q} {input.results:q} 2> {log:q}"
 
 
 # The differences between the engines, in units of their Monte Carlo error.
@@ -90,7 +90,7 @@ rule crosscheck_table:
     params:
         python=PYTHON,
     shell:
-        "{params.python} -m ptarate.plots compare {output.json:q} {input:q} 2> {log:q}"
+        "{params.python} -m ptarate.reports compare {output.json:q} {input:q} 2> {log:q}"
 
 
 # One page with the verdicts and all the paper's figures.
@@ -110,4 +110,4 @@ rule paper_report:
     params:
         python=PYTHON,
     shell:
-        "{params.python} -m ptarate.plots paper {output:q} {input.shown:q} 2> {log:q}"
+        "{params.python} -m ptarate.reports paper {output:q} {input.shown:q} 2> {log:q}"

@@ -20,7 +20,7 @@ rule gather:
         python=PYTHON,
         plan=RUN.plan_folder,
     shell:
-        "{params.python} -m ptarate.jobs gather {params.plan:q} 2> {log:q}"
+        "{params.python} -m ptarate.campaigns gather {params.plan:q} 2> {log:q}"
 
 
 # The folder of one fit of a chosen truth.
@@ -43,4 +43,4 @@ rule unpack:
         python=PYTHON,
         plan=RUN.plan_folder,
     shell:
-        "{params.python} -m ptarate.jobs gather {params.plan:q} --first {wildcards.realization} 2> {log:q}"
+        "{params.python} -m ptarate.campaigns gather {params.plan:q} --first {wildcards.realization} 2> {log:q}"

@@ -19,7 +19,7 @@ rule tables:
     params:
         python=PYTHON,
     shell:
-        "{params.python} -m ptarate.jobs tables {wildcards.tables:q} 2> {log:q}"
+        "{params.python} -m ptarate.campaigns tables {wildcards.tables:q} 2> {log:q}"
 
 
 # Compile a population's kernels into the user's cache, unless they are there.
@@ -38,4 +38,4 @@ rule kernels:
     params:
         python=PYTHON,
     shell:
-        "{params.python} -m ptarate.jobs kernels {wildcards.folder:q}/work/{wildcards.key} 2> {log:q}"
+        "{params.python} -m ptarate.campaigns kernels {wildcards.folder:q}/work/{wildcards.key} 2> {log:q}"

@@ -19,7 +19,7 @@ rule task:
     params:
         python=PYTHON,
     shell:
-        "{params.python} -m ptarate.jobs sample {wildcards.folder:q}/work/{wildcards.key} --task {wildcards.task}"
+        "{params.python} -m ptarate.campaigns sample {wildcards.folder:q}/work/{wildcards.key} --task {wildcards.task}"
         " --first {wildcards.realization} --last {wildcards.realization} --attempt {resources.attempt} 2> {log:q}"
 
 
@@ -42,5 +42,5 @@ rule fit:
     params:
         python=PYTHON,
     shell:
-        "{params.python} -m ptarate.jobs sample {wildcards.folder:q}/work/{wildcards.key}"
+        "{params.python} -m ptarate.campaigns sample {wildcards.folder:q}/work/{wildcards.key}"
         " --first {wildcards.first} --last {wildcards.last} --attempt {resources.attempt} 2> {log:q}"

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ptarate.base.errors import InputError
-from ptarate.calibration.sheet import Sheet, read_sheet
+from ptarate.calibration.table_reader import Sheet, read_sheet
 
 STATUSES = ("ok", "unconverged", "failed")
 LEADING = ("realization", "status", "k_true")

@@ -44,20 +44,20 @@ def run(
     ] = None,
 ) -> None:
     """Run a campaign, or go on with one that was interrupted."""
+    from ptarate.campaigns.limits import open_checked
     from ptarate.config.load import load_campaign
-    from ptarate.jobs.limits import open_checked
 
     if realization is not None and (profile or dry_run):
         raise InputError("--realization runs one fit on this machine; leave out --profile and --dry-run.")
     analysis = open_checked(load_campaign(file))
     if realization is not None:
+        from ptarate.campaigns.single import fit_into
         from ptarate.cli.fits import conclude
-        from ptarate.jobs.single import fit_into
 
         conclude(fit_into(out, analysis, file.stem, cores or all_cores(), realization, measured=False), out)
         return
-    from ptarate.jobs.launch import launch
-    from ptarate.jobs.summary import campaign_summary
+    from ptarate.campaigns.launch import launch
+    from ptarate.campaigns.summary import campaign_summary
 
     if code := launch(file, out, cores or all_cores(), profile, dry_run):
         typer.echo(
@@ -72,7 +72,7 @@ def status(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A campaign's output folder.")],
 ) -> None:
     """Show how far a campaign has come."""
-    from ptarate.jobs.status import read_status
+    from ptarate.campaigns.status import read_status
 
     print(read_status(folder).text())
 

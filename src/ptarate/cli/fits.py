@@ -8,7 +8,7 @@ import typer
 from ptarate.cli.options import Cores, Data, Out, all_cores
 
 if TYPE_CHECKING:
-    from ptarate.store.fit import Fit
+    from ptarate.results.fit import Fit
 
 
 def fit(
@@ -24,7 +24,7 @@ def fit(
 
 
 def conclude(result: "Fit", folder: Path) -> None:
-    from ptarate.jobs.summary import fit_summary
+    from ptarate.campaigns.summary import fit_summary
 
     print(fit_summary(result.summary, folder))
     raise typer.Exit(not result.posterior.converged)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import importance, problems
 
-from ptarate.analysis import Analysis
+from ptarate.campaigns.analysis import Analysis
 from ptarate.config.load import load_campaign
 from ptarate.engines import native, parallel, sample
 from ptarate.engines.interface import NoCheckpoint

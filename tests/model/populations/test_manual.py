@@ -2,7 +2,7 @@ import re
 
 from support import problems
 
-from ptarate.analysis import Analysis
+from ptarate.campaigns.analysis import Analysis
 from ptarate.config.load import load_campaign
 from ptarate.engines import sample
 

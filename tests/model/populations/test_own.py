@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from support import importance, problems
 
-from ptarate.analysis import Analysis
 from ptarate.base.errors import InputError
+from ptarate.campaigns.analysis import Analysis
 from ptarate.config.load import load_campaign
 from ptarate.engines import sample
 

@@ -5,8 +5,8 @@ import signal
 import sys
 import time
 
-if {"ptarate.jobs", "sample"} <= set(sys.orig_argv):
-    from ptarate.analysis import Analysis
+if {"ptarate.campaigns", "sample"} <= set(sys.orig_argv):
+    from ptarate.campaigns.analysis import Analysis
 
     simulate, fault = Analysis.simulate, os.environ["PLANTED"]
     attempt = sys.orig_argv[sys.orig_argv.index("--attempt") + 1]

@@ -1,0 +1,140 @@
+"""A campaign's array, noise and model, from which realizations are simulated and fits are posed."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ptarate.base.streams import Stage, stream
+from ptarate.config.resolve import resolve
+from ptarate.config.schema import Campaign
+from ptarate.data.array import Array
+from ptarate.data.noise.terms import default_model, noise_terms
+from ptarate.data.whitening import with_spin_terms
+from ptarate.engines.capabilities import check_engine
+from ptarate.engines.draws import mean_distance_mpc, red_noise_columns
+from ptarate.engines.interface import Problem
+from ptarate.likelihood.fast import FastLikelihood
+from ptarate.likelihood.interface import Likelihood, Points
+from ptarate.likelihood.tables import build_tables, likelihood_kind, project
+from ptarate.model.hierarchy import Model
+from ptarate.model.populations.registry import population_class
+from ptarate.simulation.array import simulate_array
+from ptarate.simulation.realization import Realization, simulate
+from ptarate.simulation.replicator import Replicator
+from ptarate.simulation.truth import Truth, draw_truth
+
+
+def load_array(campaign: Campaign) -> Array:
+    """The campaign's pulsars, read or simulated."""
+    if campaign.array.path is None:
+        return simulate_array(campaign.array, stream(campaign.seed, Stage.ARRAY))
+    from ptarate.data.readers.folder import read_array
+
+    return read_array(
+        campaign.array.path, campaign.array.select, check_residuals=campaign.simulator == "native"
+    )
+
+
+class Analysis:
+    def __init__(
+        self, campaign: Campaign, array: Array | None = None, tables: Mapping[str, np.ndarray] | None = None
+    ) -> None:
+        """`array` replaces the campaign's own. `tables` are those of an analysis of the same array and noise."""
+        array = load_array(campaign) if array is None else array
+        background = population_class(campaign.population.model).background
+        noise_model = campaign.noise.model or default_model(array, campaign.noise)
+        self.array = Array(tuple(map(with_spin_terms, array.pulsars)))
+        self.campaign = resolve(campaign, array.span_mjd, noise_model, background)
+        check_engine(self.campaign, background, bool(self.campaign.noise.red_noise.sampled))
+        self.noise = noise_terms(self.array, self.campaign.noise)
+        self.model = Model(self.campaign)
+        self._tables = tables
+
+    @property
+    def tables(self) -> Mapping[str, np.ndarray]:
+        """What the fast likelihood works out once for the array. With a background that takes many seconds."""
+        if self._tables is None:
+            self._tables = build_tables(self.campaign, self.array, self.noise, self.model.has_background)
+        return self._tables
+
+    @cached_property
+    def _names(self) -> tuple[str, ...]:
+        return tuple(pulsar.name for pulsar in self.array.pulsars)
+
+    @cached_property
+    def replicator(self) -> Replicator | None:
+        """The second simulator, where the campaign asks for it."""
+        return None if self.campaign.simulator == "native" else Replicator(self.campaign, self.array)
+
+    def check(self) -> None:
+        """Raise InputError if the population contradicts itself, or no truth can be drawn from it."""
+        from ptarate.model.populations.check import check_population
+
+        check_population(self.model)
+        _ = self.replicator
+        draw_truth(self.model, list(self._names), 0)
+
+    def precompile(self) -> None:
+        """Compile the kernels into the cache, so that the jobs do not each do it."""
+        from ptarate.campaigns.precompile import precompile
+
+        precompile(self.model, self.campaign.sampler.engine)
+
+    def simulate(self, realization: int) -> Realization:
+        truth = draw_truth(self.model, list(self._names), realization)
+        if self.replicator:
+            return self.replicator.simulate(truth, realization)
+        return simulate(self.campaign, self.array, self.noise, truth, realization)
+
+    def problem(self, residuals_s: Sequence[np.ndarray], realization: int = 0) -> Problem:
+        """The fit of these residuals, one vector for each pulsar. `realization` picks its random streams."""
+        campaign, background = self.campaign, self.model.has_background
+        data = project(self.array, self.noise, self.tables, residuals_s)
+        fast = FastLikelihood(likelihood_kind(campaign, background), self.tables, data)
+        likelihood: Likelihood = fast
+        if campaign.sampler.likelihood == "enterprise":
+            from ptarate.likelihood.enterprise import EnterpriseLikelihood
+
+            likelihood = EnterpriseLikelihood(
+                campaign, self.array.with_residuals(residuals_s), self.noise, background
+            )
+        return Problem(
+            self.model, likelihood, fast, campaign.sampler, campaign.seed, realization, self._names
+        )
+
+    def truth_values(self, truth: Truth, problem: Problem) -> dict[str, float]:
+        """The true value of each quantity that a calibration tests, named as in the draws."""
+        model = self.model
+        values = {
+            name: truth.hyperparameters[name]
+            for name, free in zip(model.names, model.free, strict=True)
+            if free
+        }
+        values |= {name: truth.derived[name] for name in model.varying_derived}
+        if model.efac[0] < model.efac[1]:
+            values["efac"] = truth.efac
+        if model.count == "free" and model.max_sources > 0:
+            values["k"] = len(truth.catalog)
+        red_noise = None
+        if self.campaign.noise.red_noise.sampled:
+            if not truth.red_noise:  # a chosen truth, under the dictionary's red noise
+                return values
+            red_noise = np.array([[truth.red_noise[name] for name in self._names]])
+            values |= {
+                name: float(value) for name, value in red_noise_columns(self._names, red_noise[0]).items()
+            }
+        log10_A = truth.derived.get("log10_A", np.nan)
+        point = Points(
+            truth.catalog[None],
+            np.array([len(truth.catalog)]),
+            np.array([truth.efac]),
+            np.array([log10_A]),
+            red_noise,
+        )
+        (log_likelihood,), (snr,) = problem.fast.evaluate(point)
+        values["log_likelihood"] = float(log_likelihood)
+        if model.count != 0 and model.max_sources > 0:
+            values["snr"] = float(snr)
+            values["mean_distance_mpc"] = float(mean_distance_mpc(point.catalogs, point.counts)[0])
+        return values

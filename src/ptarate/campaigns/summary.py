@@ -1,0 +1,60 @@
+"""The few lines that end a run."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ptarate.calibration.table import read_table
+from ptarate.calibration.verdict import calibrate
+from ptarate.results.fit import SUMMARY
+from ptarate.results.layout import QUANTILES
+from ptarate.results.manifest import read_manifest
+
+_MOST_FITS = 5
+
+
+def campaign_summary(folder: Path, brief: bool = False) -> str:
+    manifest = read_manifest(folder)
+    if (folder / QUANTILES).exists():
+        result = calibrate(read_table(folder / QUANTILES))
+        if brief:
+            return f"{manifest['name']}: {result.verdict}. {result.headline()}"
+        failed = "\n`ptarate status` names the cause and the log of each failure." * bool(
+            result.counts["failed"]
+        )
+        return f"{result.summary()}{failed}{_report(folder)}"
+    fits = [folder / "fits" / str(index) for index in range(manifest["config"]["realizations"])]
+    summaries = {fit: json.loads((fit / SUMMARY).read_bytes()) for fit in fits if (fit / SUMMARY).exists()}
+    if brief or len(summaries) > _MOST_FITS:
+        converged = sum(summary["converged"] for summary in summaries.values())
+        return f"{manifest['name']}: {converged} of {len(fits)} fits converged, in {folder / 'fits'}"
+    return "\n\n".join(fit_summary(summary, fit) for fit, summary in summaries.items())
+
+
+def fit_summary(summary: Mapping[str, Any], folder: Path) -> str:
+    shown = {name: row for name, row in summary["parameters"].items() if "_red_noise_" not in name}
+    width = max(map(len, shown))
+    columns = {"q05": "5%", "q50": "median", "q95": "95%", "rhat": "R-hat", "ess": "ESS"}
+    lines = ["Converged." if summary["converged"] else f"NOT CONVERGED: {'; '.join(summary['reasons'])}."]
+    lines.append(" " * width + "".join(f"{title:>11}" for title in columns.values()))
+    lines += [
+        f"{name:<{width}}" + "".join(_cell(row[key], key) for key in columns) for name, row in shown.items()
+    ]
+    lines.append("P(k): " + ", ".join(f"{k}: {p:.3f}" for k, p in enumerate(summary["p_k"])))
+    if "rates" in summary:
+        from ptarate.results.rates import headline
+
+        lines += headline(summary["rates"])
+    lines += [f"Warning: {warning}" for warning in summary["warnings"]]
+    return "\n".join(lines) + _report(folder)
+
+
+def _cell(value: float | None, column: str) -> str:
+    style = {"rhat": ".3f", "ess": ".0f"}.get(column, ".4g")
+    return f"{'-' if value is None else format(value, style):>11}"
+
+
+def _report(folder: Path) -> str:
+    report = folder / "report.html"
+    return f"\n\nReport: {report}" if report.exists() else f"\n\nResults: {folder}"

@@ -1,6 +1,0 @@
-"""What a researcher publishes from a fit: rate densities, limits, and the evidence for a merger."""
-
-from ptarate.rates.summary import summarize
-from ptarate.rates.wording import headline
-
-__all__ = ["headline", "summarize"]

@@ -1,0 +1,10 @@
+"""Figures and reports, drawn from stored results alone."""
+
+from pathlib import Path
+
+
+def draw_all(folder: Path | str) -> Path:
+    """Write `figures/` and `report.html` in the folder of a fit or of an ensemble, and return the report."""
+    from ptarate.reports.pages import write_report
+
+    return write_report(Path(folder))

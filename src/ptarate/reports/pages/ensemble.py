@@ -1,0 +1,171 @@
+"""The report of a calibration campaign."""
+
+from collections import Counter
+
+import numpy as np
+from scipy import special
+
+from ptarate.calibration.uniformity import COVERAGES, Uniformity
+from ptarate.calibration.verdict import FALSE_ALARM
+from ptarate.reports.count_reliability import count_forecasts, count_reliability
+from ptarate.reports.ecdf_difference import ecdf_difference
+from ptarate.reports.pages.page import Code, Flag, Page, Section, Table
+from ptarate.reports.pages.provenance import duration, provenance
+from ptarate.reports.pages.truth_check import unusual_truths
+from ptarate.reports.pp import pp
+from ptarate.reports.results import EnsembleResult
+
+MEANINGS = {
+    "biased high": "The posterior lies above the truth, so the curve arches upward.",
+    "biased low": "The posterior lies below the truth, so the curve sags.",
+    "too narrow": "The truth is in the tails too often: the curve rises, then dips.",
+    "too wide": "The truth is near the median too often: the curve dips, then rises.",
+    "misshapen": "Centre and width look right, but not the curve: look for a lost mode or a wrong tail.",
+    "tied": "The quantiles take only a few values: ties between truth and draws were not broken at random.",
+}
+
+
+def ensemble_page(result: EnsembleResult) -> Page:
+    calibration = result.calibration
+    opening = [
+        calibration.headline(),
+        f"{len(calibration.quantities)} quantities were tested on {result.size}. A correct analysis fails "
+        f"this test about {FALSE_ALARM:.0%} of the time.",
+    ]
+    fitted = (_tests, _pp, _coverage, _contraction, _counts) if calibration.quantities else ()
+    sections = [build(result) for build in (*fitted, _troubled, _sensitivity, _cost, provenance)]
+    return Page(
+        f"Calibration of {result.name}", calibration.verdict.title(), calibration.verdict, opening, sections
+    )
+
+
+def _tests(result: EnsembleResult) -> Section:
+    tests = result.calibration.quantities
+    meanings = [
+        f"{name} is {shape}. {MEANINGS[shape]}" for name, test in tests.items() for shape in test.shapes
+    ]
+    header = ["quantity", "result", "p-value", "bias (allowed)", "width (allowed)"]
+    table = Table(header, [_test_row(name, test) for name, test in tests.items()])
+    how = (
+        "The bias is how far the posterior lies above the truth, in its own widths. The width is the "
+        "posterior's, over what its errors call for. A quantity fails when either, or its curve, leaves "
+        f"its band: that is, at a p-value of {next(iter(tests.values())).threshold:.2g} or less."
+    )
+    return Section(
+        "Tested quantities", [ecdf_difference(result), *meanings, *unusual_truths(result), table, how]
+    )
+
+
+def _test_row(name: str, test: Uniformity) -> list[str | Flag]:
+    digits = 2 if len(test.quantiles) < 1000 else 3
+    return [
+        name,
+        Flag(", ".join(test.shapes)) if test.shapes else "ok",
+        f"{test.p_value:.2g}",
+        f"{test.bias_sigma:+.{digits}f}σ (±{test.bias_limit:.{digits}f})".replace("-", "−"),
+        "{1:.{0}f} ({2:.{0}f} to {3:.{0}f})".format(digits, test.width_ratio, *test.width_limits)
+        if np.isfinite(test.width_ratio)
+        else "–",
+    ]
+
+
+def _pp(result: EnsembleResult) -> Section:
+    return Section("PP plots", [pp(result)])
+
+
+def _coverage(result: EnsembleResult) -> Section:
+    tests = result.calibration.quantities
+    n = max(len(test.quantiles) for test in tests.values())
+    rows = [[name, *(f"{share:.1%}" for share in test.coverage.values())] for name, test in tests.items()]
+    chance = []
+    for size in COVERAGES:
+        low, high = np.searchsorted(special.bdtr(np.arange(n + 1), n, size / 100), [0.025, 0.975]) / n
+        chance.append(f"{low:.1%} to {high:.1%}")
+    header = ["quantity", *(f"{size}% interval" for size in COVERAGES)]
+    text = "How often each central credible interval holds the truth."
+    return Section("Coverage", [text, Table(header, [["calibrated, 19 times in 20", *chance], *rows])])
+
+
+def contraction(means: np.ndarray, sds: np.ndarray) -> float | None:
+    """1 − E[posterior variance] / prior variance, with the prior's from the law of total variance."""
+    prior = np.var(means) + np.mean(sds**2)
+    return float(np.var(means) / prior) if len(means) > 1 and prior > 0 else None
+
+
+def _contraction(result: EnsembleResult) -> Section:
+    rows = []
+    # ln L has its own constant in each realization, and so no prior.
+    for name in (name for name in result.calibration.quantities if name != "log_likelihood"):
+        moments = [record["moments"][name] for record in result.fitted if name in record["moments"]]
+        means, sds = np.array(moments, dtype=float).reshape(-1, 2).T
+        if len(means) and (share := contraction(means, sds)) is not None:
+            rows.append(
+                [
+                    name,
+                    f"{np.sqrt(np.var(means) + np.mean(sds**2)):.3g}",
+                    f"{np.median(sds):.3g}",
+                    f"{share:.0%}",
+                ]
+            )
+    text = (
+        "The share of the prior's variance that the data remove, on average. Near 0% the posterior is the "
+        "prior, and its passing says little about the likelihood: log_likelihood and snr test that."
+    )
+    table = Table(["quantity", "prior sd", "median posterior sd", "contraction"], rows)
+    return Section("Contraction", [text, table] if rows else [])
+
+
+def _counts(result: EnsembleResult) -> Section | None:
+    if not result.counts_vary:
+        return None
+    stated, true = count_forecasts(result)
+    errors = np.sqrt(np.sum(stated * (1 - stated), axis=0))
+    rows = [
+        [k, f"{stated[:, k].sum():.1f} ± {error:.1f}", int(true[:, k].sum())]
+        for k, error in enumerate(errors)
+    ]
+    text = f"On average the true number of mergers gets a probability of {stated[true].mean():.2f}."
+    if true.all(axis=0).any():
+        text += " Every realization has the same number, so this ensemble hardly tests P(k)."
+    table = Table(["k", "realizations expected from P(k)", "realizations with this k"], rows)
+    return Section("Number of mergers", [text, count_reliability(result), table])
+
+
+def _troubled(result: EnsembleResult) -> Section:
+    rows = []
+    for record in (record for record in result.records if record["status"] != "ok"):
+        number = record["realization"]
+        reason = "; ".join([*record["reasons"], *([f"see {record['log']}"] if record.get("log") else [])])
+        command = Code(f"ptarate run campaign.yaml --realization {number} --out rerun-{number}")
+        rows.append([number, Flag(record["status"]), reason, command])
+    text = (
+        "The quantiles of an unconverged realization stay in the test; a failed one has none. "
+        "Run a command in this report's folder to fit that realization alone."
+    )
+    listed = (
+        [text, Table(["realization", "status", "cause", "command"], rows)] if rows else ["There are none."]
+    )
+    warnings = Counter(warning for record in result.records for warning in record.get("warnings", ()))
+    table = Table(["warning", "realizations"], warnings.most_common()) if warnings else None
+    return Section("Unconverged and failed realizations", [*listed, table])
+
+
+def _sensitivity(result: EnsembleResult) -> Section | None:
+    bias, n = result.calibration.detectable_bias, len(result.fitted)
+    if bias is None:
+        return None
+    text = (
+        f"With {n} realizations, a posterior shifted by {bias:.2f} of its own width is caught nine times "
+        f"in ten. A smaller fault can pass. To halve that bound, run {4 * n} realizations."
+    )
+    return Section("Smallest detectable bias", [text])
+
+
+def _cost(result: EnsembleResult) -> Section:
+    seconds = result.cpu_s
+    slowest = result.records[int(np.argmax(seconds))]["realization"]
+    text = (
+        f"The fits took {duration(sum(seconds))} of CPU time: {duration(float(np.median(seconds)))} for "
+        f"the median realization, and {duration(max(seconds))} for the slowest, number {slowest}."
+    )
+    return Section("Cost", [text])

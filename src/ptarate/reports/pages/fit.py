@@ -1,0 +1,112 @@
+"""The report of one fit."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ptarate.base.streams import Stage, stream
+from ptarate.reports.hyper_corner import hyper_corner
+from ptarate.reports.intensity import intensity
+from ptarate.reports.pages.page import Page, Section, Table, shown
+from ptarate.reports.pages.provenance import duration, provenance
+from ptarate.reports.pages.rates import rates
+from ptarate.reports.recovery import recovery
+from ptarate.reports.results import FitResult
+from ptarate.reports.rhat import rhat
+from ptarate.reports.source_corner import source_corner
+
+PRIOR_DRAWS = 4000
+
+
+def fit_page(result: FitResult) -> Page:
+    posterior = result.posterior
+    if posterior.converged:
+        verdict, tone, opening = "Converged", "pass", "The sampler met its criteria for convergence."
+    else:
+        verdict, tone = "Not converged", "fail"
+        opening = f"Do not rely on these numbers: {'; '.join(posterior.reasons).rstrip('.')}."
+    paragraphs = [f"{opening} {_mergers(result)}", *(f"Warning: {warning}" for warning in posterior.warnings)]
+    return Page(f"Fit of {result.name}", verdict, tone, paragraphs, [build(result) for build in SECTIONS])
+
+
+def _mergers(result: FitResult) -> str:
+    p_k = result.posterior.p_k
+    best = int(np.argmax(p_k))
+    if not result.counts_vary:
+        return f"The number of mergers is fixed at {best}."
+    injected = f" The number injected is {result.true_values['k']}." if "k" in result.true_values else ""
+    return f"The most probable number of mergers is {best}, with probability {p_k[best]:.3f}.{injected}"
+
+
+def _parameters(result: FitResult) -> Section:
+    truth, prior = result.true_values, _prior_sds(result)
+    rows = []
+    for name, summary in result.posterior.parameters.items():
+        sd, ratio, ess = summary["sd"], summary.get("rhat"), summary.get("ess")
+        values = [summary[key] for key in ("q05", "q50", "q95", "sd")] + ([truth.get(name)] if truth else [])
+        row: list[str | None] = [name, *(_to_precision(value, sd) for value in values)]
+        row.append(f"{sd / prior[name]:.2f}" if sd is not None and prior.get(name) else None)
+        rows.append([*row, ratio and f"{ratio:.3f}", ess and f"{ess:.0f}"])
+    header = [
+        "quantity",
+        "5%",
+        "median",
+        "95%",
+        "sd",
+        *(["truth"] if truth else []),
+        "sd / prior sd",
+        "R-hat",
+        "ESS",
+    ]
+    text = "Where sd / prior sd is near 1, the data have not narrowed the prior."
+    return Section("Parameters", [Table(header, rows), text, hyper_corner({"posterior": result})])
+
+
+def _to_precision(value: float | None, sd: float | None) -> str:
+    """With the digits that the posterior's width calls for, and at least three."""
+    if not value or not sd:
+        return shown(value)
+    digits = int(np.floor(np.log10(abs(value))) - np.floor(np.log10(sd))) + 2
+    return f"{value:.{min(max(digits, 3), 12)}g}".replace("-", "−")
+
+
+def _prior_sds(result: FitResult) -> dict[str, float]:
+    """Of the hyperparameters and what they imply, before anything is known of the number of mergers."""
+    rng = stream(result.campaign.seed, Stage.PRIOR)
+    draws = result.model.draw_hyper(rng, size=PRIOR_DRAWS)
+    columns = dict(zip(("lambda", "log10_A"), result.model.derive(draws).T, strict=False))
+    columns |= dict(zip(result.model.names, draws.T, strict=True))
+    return {name: float(values.std()) for name, values in columns.items() if np.ptp(values) > 0}
+
+
+def _population(result: FitResult) -> Section:
+    p_k = result.posterior.p_k
+    table = Table(["k", *map(str, range(len(p_k)))], [["P(k)", *(f"{p:.3g}" for p in p_k)]])
+    return Section("Population", [intensity(result), table if result.counts_vary else None])
+
+
+def _sources(result: FitResult) -> Section:
+    return Section("Mergers", [recovery(result), source_corner(result)])
+
+
+def _convergence(result: FitResult) -> Section:
+    return Section("Convergence", [rhat(result)])
+
+
+def _cost(result: FitResult) -> Section | None:
+    seconds, engine = result.manifest.get("cpu_s"), result.campaign.sampler.engine
+    return (
+        Section("Cost", [f"The {engine} engine took {duration(seconds)} of CPU time."]) if seconds else None
+    )
+
+
+# A new section is one function and one entry here. Its plots are saved under `figures/` with the page.
+SECTIONS: tuple[Callable[[FitResult], Section | None], ...] = (
+    _parameters,
+    rates,
+    _population,
+    _sources,
+    _convergence,
+    _cost,
+    provenance,
+)
