@@ -31,6 +31,7 @@ lint: .venv/ready-for-tests
 	$(PYTHON) -m ruff check
 	$(PYTHON) -m ruff format --check
 	$(PYTHON) -m mypy
+	.venv/bin/lint-imports --no-cache --no-logo
 	PATH="$$PWD/.venv/bin:$$PATH" snakefmt --check Snakefile workflow
 	$(PYTHON) -m snakemake --lint
 

@@ -15,8 +15,8 @@ from benchmarks.cases import CAMPAIGNS
 from benchmarks.timing import Row, duration
 
 COMPILE = (
-    "from ptarate.campaigns.analysis import Analysis; from ptarate.config.load import parse_campaign; "
-    "Analysis(parse_campaign({'population': {'model': 'toy'}})).precompile()"
+    "from ptarate.campaigns.precompile import Analysis, parse_campaign, precompile; "
+    "precompile(Analysis(parse_campaign({'population': {'model': 'toy'}})).model, 'native')"
 )
 
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import load_campaign
 from ptarate.engines.interface import Problem
 from ptarate.likelihood.interface import Points
+from ptarate.model.settings import load_campaign
 from ptarate.simulation.realization import Realization
 
 CAMPAIGNS = Path(__file__).parents[1] / "config" / "campaigns"

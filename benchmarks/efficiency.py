@@ -9,6 +9,7 @@ import yaml
 
 from benchmarks import cases, peers
 from benchmarks.timing import Row, duration, faster
+from ptarate.campaigns.precompile import precompile
 from ptarate.engines import sample
 from ptarate.likelihood.interface import Likelihood, Points
 
@@ -26,7 +27,7 @@ class Counted:
 
 def _fit(case: cases.Case) -> tuple[float, float, int]:
     counted, start = Counted(case.problem.fast), time.process_time()
-    posterior = sample(case.analysis.campaign, replace(case.problem, likelihood=counted))
+    posterior = sample(replace(case.problem, likelihood=counted))
     seconds = time.process_time() - start
     if not posterior.converged:
         raise AssertionError(f"the fit did not converge: {posterior.reasons}")
@@ -36,7 +37,7 @@ def _fit(case: cases.Case) -> tuple[float, float, int]:
 def effective_samples() -> Iterator[Row]:
     """Eryn gives the same chain on enterprise as on the fast likelihood, so its calls give its cost there."""
     native = cases.load("toy_representative")
-    native.analysis.precompile()
+    precompile(native.analysis.model, "native")
     quick = yaml.safe_load((cases.CAMPAIGNS.parent / "quick.yaml").read_text())["overrides"]
     seconds, ess, _ = _fit(native)
     eryn_seconds, eryn_ess, calls = _fit(

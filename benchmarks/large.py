@@ -15,13 +15,13 @@ from benchmarks.cases import CAMPAIGNS
 from benchmarks.memory import in_new_process, peak_memory
 from benchmarks.timing import duration
 from ptarate.campaigns.limits import open_checked
-from ptarate.config.load import load_campaign
 from ptarate.data.array import Pulsar
 from ptarate.data.inspect import noise_warnings
 from ptarate.data.readers.feather import write_pulsar
 from ptarate.engines.native.markov_chain import MarkovChain
 from ptarate.engines.native.plan import plan_for
 from ptarate.model.constants import DAY_S, YEAR_S
+from ptarate.model.settings import load_campaign
 
 HEADER = ("Pulsars", "TOAs in all", "Until the first moves are made", "Peak memory")
 PULSARS, VISITS = 70, 125

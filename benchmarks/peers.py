@@ -14,7 +14,7 @@ from ptarate.model.constants import DAY_S
 def enterprise_cost(case: Case, vary: str, calls: int) -> float:
     analysis, points = case.analysis, case.points(calls, vary)
     array = analysis.array.with_residuals(case.data.residuals_s)
-    peer = EnterpriseLikelihood(analysis.campaign, array, analysis.noise, analysis.model.has_background)
+    peer = EnterpriseLikelihood(analysis.model.background, array, analysis.noise)
     case.check("enterprise", points, peer.log_likelihood(points))
     return best_of(lambda: peer.log_likelihood(points), 3) / calls
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from benchmarks.memory import in_new_process, peak_memory
 from benchmarks.timing import duration, move_cost
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import parse_campaign
+from ptarate.model.settings import parse_campaign
 
 HEADER = ("Model", "Pulsars", "TOAs each", "Modes", "k", "Source move", "Tables", "Peak memory")
 SIZES = (

@@ -8,11 +8,11 @@ from faults import planted
 from ptarate.base.streams import Stage, stream
 from ptarate.calibration.quantiles import quantile_row
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import merge, parse_campaign
-from ptarate.config.schema import Campaign
+from ptarate.config.load import merge
 from ptarate.engines import sample
 from ptarate.engines.interface import Problem
 from ptarate.engines.posterior import Posterior
+from ptarate.model.settings import parse_campaign
 from ptarate.simulation.realization import Realization
 
 # A faulty fit may never converge, so its budget is seconds.
@@ -41,7 +41,7 @@ class Scenario:
     simulated_with: Mapping[str, Any] = field(default_factory=dict)
     fitted_with: Mapping[str, Any] = field(default_factory=dict)
     simulator: Callable[[Analysis, int], Realization] = Analysis.simulate
-    engine: Callable[[Campaign, Problem], Posterior] = sample
+    engine: Callable[[Problem], Posterior] = sample
 
     def rows(self, realizations: int) -> list[dict[str, Any]]:
         """The campaign's quantile table."""
@@ -53,7 +53,7 @@ class Scenario:
         for i in range(realizations):
             data = self.simulator(source, i)
             problem = analysis.problem(data.residuals_s, i)
-            posterior = self.engine(analysis.campaign, problem)
+            posterior = self.engine(problem)
             rng = stream(analysis.campaign.seed, Stage.QUANTILES, i)
             status = "ok" if posterior.converged else "unconverged"
             row = {"realization": i, "status": status, "k_true": len(data.truth.catalog)}

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import special
 
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.schema import Campaign
 from ptarate.engines import sample
 from ptarate.engines.draws import Draws, build_posterior
 from ptarate.engines.interface import Problem
@@ -32,13 +31,15 @@ def doubled_background(analysis: Analysis, realization: int) -> Realization:
 
 
 def _misreported(analysis: Analysis, realization: int, reported: Truth, injected: Truth) -> Realization:
-    data = simulate(analysis.campaign, analysis.array, analysis.noise, injected, realization)
+    data = simulate(
+        analysis.model, analysis.array, analysis.noise, injected, analysis.campaign.seed, realization
+    )
     return replace(data, truth=reported)
 
 
-def prior_engine(campaign: Campaign, problem: Problem) -> Posterior:
+def prior_engine(problem: Problem) -> Posterior:
     """Exact draws from the prior, whatever the data."""
-    model, rng, shape = problem.model, problem.combine_stream(), (campaign.sampler.chains, 500)
+    model, rng, shape = problem.model, problem.combine_stream(), (problem.settings.chains, 500)
     hyper = model.draw_hyper(rng, size=shape[0] * shape[1]).reshape(*shape, -1)
     below = np.exp(model.log_count_prior(model.derive(hyper)[..., 0])).cumsum(axis=-1)[..., :-1]
     counts = np.sum(rng.random((*shape, 1)) > below, axis=-1)
@@ -46,9 +47,9 @@ def prior_engine(campaign: Campaign, problem: Problem) -> Posterior:
     return build_posterior(problem, Draws(hyper, catalogs, counts, rng.uniform(*model.efac, shape)))
 
 
-def engine_without_factorial(campaign: Campaign, problem: Problem) -> Posterior:
+def engine_without_factorial(problem: Problem) -> Posterior:
     """Leaving 1/k! out of the catalog prior multiplies the posterior by k!, so resample by that."""
-    right, chains, rng = sample(campaign, problem), campaign.sampler.chains, problem.task_stream(1000)
+    right, chains, rng = sample(problem), problem.settings.chains, problem.task_stream(1000)
     counts = right.draws["k"]
     catalogs = np.zeros((len(counts), problem.model.max_sources), SOURCE)
     present = np.arange(problem.model.max_sources) < counts[:, None]

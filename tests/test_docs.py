@@ -11,8 +11,8 @@ from support.manual import PAGES, ROOT, blocks
 
 import ptarate
 from ptarate.cli import app
-from ptarate.config.load import load_campaign, parse_campaign
 from ptarate.config.schema import Campaign
+from ptarate.model.settings import load_campaign, parse_campaign
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 

@@ -3,6 +3,7 @@
 import ast
 import re
 import tomllib
+from graphlib import TopologicalSorter
 
 import yaml
 from packaging.requirements import Requirement
@@ -11,14 +12,6 @@ from support.manual import ROOT
 import ptarate
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-# A module may import only from its own layer and from those before it. The longest name that fits counts.
-LAYERS = """
-    errors textfile terminal workers bundle catalog streams jit intrinsics posterior store config physics populations
-    config.load config.resolve data simulation likelihood engines analysis engines.warm calibration crosscheck
-    rates plots jobs api cli
-""".split()  # noqa: SIM905
-# Compiling ahead runs a tiny analysis.
-EXCEPTIONS = {("analysis", "engines.warm")}
 
 
 def test_conda_gets_the_same_requirements():
@@ -40,23 +33,16 @@ def test_the_citation_has_this_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == ptarate.__version__
 
 
-def layer(module):
-    return max((name for name in LAYERS if f"{module}.".startswith(f"{name}.")), key=len)
-
-
 def imports_of(path):
     for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            names = [prefix + alias.name for alias in node.names]
-            yield from (name.removeprefix("ptarate.") for name in names if re.match(r"ptarate\.[a-z]", name))
+        if isinstance(node, ast.ImportFrom):
+            yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
 
 
-def test_imports_point_one_way():
-    package = ROOT / "src" / "ptarate"
-    edges = {
-        (layer(".".join(path.relative_to(package).with_suffix("").parts)), layer(imported))
-        for path in set(package.rglob("*.py")) - set(package.glob("__*.py"))
-        for imported in imports_of(path)
+def test_no_files_import_each_other():
+    """import-linter holds the order of the parts. This also looks inside them."""
+    files = {
+        ".".join(path.relative_to(ROOT / "src").with_suffix("").parts): path
+        for path in (ROOT / "src").rglob("[!_]*.py")
     }
-    assert {edge for edge in edges if LAYERS.index(edge[1]) > LAYERS.index(edge[0])} <= EXCEPTIONS
+    TopologicalSorter({name: files.keys() & imports_of(path) for name, path in files.items()}).prepare()

@@ -10,8 +10,9 @@ from pathlib import Path
 import yaml
 
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import merge, parse_campaign
+from ptarate.config.load import merge
 from ptarate.engines import sample
+from ptarate.model.settings import parse_campaign
 from ptarate.results.crosscheck import compare
 
 CONFIG = Path(__file__).parents[1] / "config"
@@ -49,7 +50,7 @@ def main(case: str) -> int:
         analysis = Analysis(campaign, tables=tables)
         problem, tables = analysis.problem(analysis.simulate(0).residuals_s), analysis.tables
         start_s = time.process_time()
-        posteriors[engine] = posterior = sample(analysis.campaign, problem)
+        posteriors[engine] = posterior = sample(problem)
         p_k = " ".join(f"{p:.3f}" for p in posterior.p_k)
         print(
             f"{engine}: {time.process_time() - start_s:.0f} CPU s, P(k) {p_k}", *posterior.reasons, flush=True

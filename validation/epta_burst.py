@@ -13,10 +13,10 @@ import numpy as np
 
 import ptarate
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import load_campaign
 from ptarate.data.array import Array
 from ptarate.likelihood.interface import Points
 from ptarate.model.catalog import SOURCE
+from ptarate.model.settings import load_campaign
 from ptarate.model.signals.ramp import burst_residuals
 from ptarate.results.rates import headline
 

@@ -12,10 +12,10 @@ import sys
 import numpy as np
 
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import parse_campaign
 from ptarate.engines import sample
 from ptarate.likelihood.enterprise import EnterpriseLikelihood
 from ptarate.likelihood.interface import Points
+from ptarate.model.settings import parse_campaign
 
 CAMPAIGN = {
     "population": {"model": "middleton"},
@@ -43,7 +43,7 @@ def largest_difference(analysis: Analysis) -> float:
     catalogs["strain"] = 10 ** rng.uniform(-16, -13.5, catalogs.shape)
     points = Points(catalogs, np.arange(n) % 4, np.ones(n), np.linspace(-16, -14.3, n))
     peer = EnterpriseLikelihood(
-        analysis.campaign, analysis.array.with_residuals(residuals), analysis.noise, True
+        analysis.model.background, analysis.array.with_residuals(residuals), analysis.noise
     )
     return float(
         np.ptp(analysis.problem(residuals).fast.log_likelihood(points) - peer.log_likelihood(points))
@@ -51,7 +51,7 @@ def largest_difference(analysis: Analysis) -> float:
 
 
 def fit(analysis: Analysis, index: int) -> tuple[float, bool]:
-    posterior = sample(analysis.campaign, analysis.problem(analysis.simulate(index).residuals_s, index))
+    posterior = sample(analysis.problem(analysis.simulate(index).residuals_s, index))
     warned = any("background.modes" in warning for warning in posterior.warnings)
     print(
         f"{analysis.campaign.background.modes} modes, background {index}: P(k ≥ 1) = {1 - posterior.p_k[0]:.4f}, "

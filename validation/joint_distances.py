@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import load_campaign
+from ptarate.model.settings import load_campaign
 from ptarate.results.records import read_records
 
 POOL, NEAREST = 60_000, 600

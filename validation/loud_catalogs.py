@@ -12,10 +12,10 @@ import time
 import numpy as np
 
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import parse_campaign
 from ptarate.engines import sample
 from ptarate.likelihood.fast import FastLikelihood
 from ptarate.likelihood.interface import Points
+from ptarate.model.settings import parse_campaign
 from ptarate.simulation.realization import simulate
 from ptarate.simulation.truth import Truth
 
@@ -52,9 +52,9 @@ def main(first: int = 0, last: int = 50) -> int:
         catalog, snrs = loud_catalog(analysis, fast, index)
         truth = Truth(HYPER, {"lambda": HYPER["lambda"]}, catalog, 1.0)
         start = time.process_time()
-        data = simulate(analysis.campaign, analysis.array, analysis.noise, truth, index)
+        data = simulate(analysis.model, analysis.array, analysis.noise, truth, analysis.campaign.seed, index)
         problem = analysis.problem(data.residuals_s, index)
-        posterior = sample(analysis.campaign, problem)
+        posterior = sample(problem)
         costs.append(time.process_time() - start)
         rhat = max(row["rhat"] or 1 for row in posterior.parameters.values())
         drawn = posterior.draws["log_likelihood"]

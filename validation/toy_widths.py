@@ -14,8 +14,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import load_campaign
 from ptarate.likelihood.interface import Points
+from ptarate.model.settings import load_campaign
 from ptarate.results.records import Record, read_records
 
 POOL, LEAST_EFFECTIVE = 60_000, 1000

@@ -6,12 +6,13 @@ These names are the public interface. Each is imported on first use.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ptarate.base.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from ptarate.api import calibrate, fit, load_array, load_fit, plot, simulate, to_arviz
     from ptarate.base.errors import InputError
     from ptarate.model.populations.interface import Population
 
-__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "Population",

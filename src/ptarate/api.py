@@ -107,7 +107,8 @@ def to_arviz(fit: Fit) -> Any:
 
 
 def _campaign(config: Config, overrides: Mapping[str, Any]) -> Campaign:
-    from ptarate.config.load import load_campaign, merge, parse_campaign
+    from ptarate.config.load import merge
+    from ptarate.model.settings import load_campaign, parse_campaign
 
     if isinstance(config, Mapping):
         return parse_campaign(merge(config, overrides))

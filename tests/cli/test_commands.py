@@ -13,7 +13,7 @@ from ptarate.campaigns import single
 from ptarate.campaigns.analysis import Analysis
 from ptarate.campaigns.attempts import Job
 from ptarate.cli import main
-from ptarate.config.load import load_campaign
+from ptarate.model.settings import load_campaign
 
 
 @pytest.fixture

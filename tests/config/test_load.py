@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from ptarate.base.errors import InputError
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import load_campaign, parse_campaign
+from ptarate.model.settings import load_campaign, parse_campaign
 
 CLEAN = """seed: 10
 array: {pulsars: 3, toas: 30}

@@ -5,8 +5,8 @@ import pytest
 from support.real_data import real_folder
 
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import parse_campaign
 from ptarate.likelihood.interface import Points
+from ptarate.model.settings import parse_campaign
 
 pytest.importorskip("enterprise.signals.utils")
 

@@ -35,7 +35,7 @@ def test_errors_that_are_too_small_get_a_warning(kind, scale, warns):
     else:
         analysis = problems.analysis(kind, {"precision_ns": 1000}, noise={"efac": 1}, sampler=SHORT)
     problem = analysis.problem([scale * residuals for residuals in analysis.simulate(0).residuals_s])
-    assert any("does not fit" in warning for warning in sample(analysis.campaign, problem).warnings) == warns
+    assert any("does not fit" in warning for warning in sample(problem).warnings) == warns
 
 
 def test_chi2_is_the_timing_fits_under_white_noise():

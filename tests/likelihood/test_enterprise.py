@@ -7,16 +7,16 @@ import pytest
 from scipy.linalg import block_diag, null_space
 
 from ptarate.base.errors import InputError
-from ptarate.config.schema import Campaign
+from ptarate.config.schema import BackgroundSettings
 from ptarate.data.array import Array, Pulsar
 from ptarate.data.noise.terms import PulsarNoise, RedNoise, white_noise
 from ptarate.likelihood import enterprise as module
 from ptarate.likelihood.interface import Points
+from ptarate.model.background import Background
 from ptarate.model.catalog import SOURCE
 from ptarate.model.fourier import fourier_basis, hellings_downs, mode_variances
 
 MODES = 4
-CAMPAIGN = Campaign(population={"model": "toy"}, background={"modes": MODES})
 
 
 def make_pulsar(rng, name):
@@ -99,7 +99,8 @@ def test_matches_a_dense_gaussian(has_background, terms):
     red = rng.uniform((-15, 1), (-13, 5), (4, 3, 2)) if terms == "sampled red noise" else None
     points = Points(catalogs, np.array([0, 1, 2, 0]), rng.uniform(0.5, 2, 4), rng.uniform(-15, -14, 4), red)
 
-    got = module.EnterpriseLikelihood(CAMPAIGN, array, noise, has_background).log_likelihood(points)
+    process = Background(BackgroundSettings(modes=MODES), has_background)
+    got = module.EnterpriseLikelihood(process, array, noise).log_likelihood(points)
 
     expected = np.array([dense(array, noise, has_background, points, row) for row in range(4)])
     assert np.ptp(expected) > 1

@@ -7,16 +7,16 @@ from support import problems
 from support.real_data import real_folder
 
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import parse_campaign
 from ptarate.data.array import Array
 from ptarate.likelihood.enterprise import EnterpriseLikelihood
 from ptarate.likelihood.interface import Points
+from ptarate.model.settings import parse_campaign
 
 
 def assert_agrees_with_enterprise(analysis, residuals, points, tolerance):
     pytest.importorskip("enterprise")
     array = analysis.array.with_residuals(residuals)
-    peer = EnterpriseLikelihood(analysis.campaign, array, analysis.noise, analysis.model.has_background)
+    peer = EnterpriseLikelihood(analysis.model.background, array, analysis.noise)
     ours, theirs = (each.log_likelihood(points) for each in (analysis.problem(residuals).fast, peer))
     assert np.ptp(theirs) > 1
     errors = np.abs((ours - ours[0]) - (theirs - theirs[0])) / np.maximum(np.abs(theirs - theirs[0]), 1)

@@ -21,7 +21,7 @@ def test_the_section_shows_the_stored_rates(tmp_path):
     analysis = problems.analysis(injection={"sources": [BURST]})
     residuals = analysis.simulate(0).residuals_s
     problem = analysis.problem(residuals)
-    found = summarize(analysis, problem, sample(analysis.campaign, problem), residuals)
+    found = summarize(analysis.array.with_residuals(residuals), analysis.noise, problem, sample(problem))
     found["strain_limit"]["epoch"]["limit"][0] = found["strain_limit"]["sky"]["limit"][0][0] = None
     write_fit(folder, replace(read_fit(folder), extras={"rates": found}))
 

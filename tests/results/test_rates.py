@@ -32,8 +32,12 @@ def fitted(case):
     analysis = CASES[case]()
     residuals = analysis.simulate(0).residuals_s
     problem = analysis.problem(residuals, 0)
-    posterior = sample(analysis.campaign, problem)
-    return problem, posterior, summarize(analysis, problem, posterior, residuals)
+    posterior = sample(problem)
+    return (
+        problem,
+        posterior,
+        summarize(analysis.array.with_residuals(residuals), analysis.noise, problem, posterior),
+    )
 
 
 def test_the_rate_density_of_middleton_is_its_formula():

@@ -9,7 +9,7 @@ import pytest
 
 import ptarate
 from ptarate.campaigns.status import read_status
-from ptarate.config.load import load_campaign
+from ptarate.model.settings import load_campaign
 from ptarate.results.records import read_records
 
 STORED = Path(__file__).with_name("version_1")

@@ -3,7 +3,9 @@ import pytest
 from scipy import stats
 from support import problems
 
+from ptarate.config.schema import BackgroundSettings
 from ptarate.engines import sample
+from ptarate.model.background import Background
 from ptarate.model.signals.ramp import burst_residuals
 from ptarate.simulation import background
 from ptarate.simulation.truth import Truth
@@ -16,12 +18,12 @@ def test_pulsar_pairs_follow_the_hellings_downs_curve_at_the_right_power(injecte
     array, rng = problems.analysis(array={"pulsars": 8, "toas": 200}).array, np.random.default_rng(0)
     grid = np.linspace(*array.span_mjd, 256, endpoint=False) * 86400
     window, modes = np.hanning(len(grid)), np.arange(8, 16, 2)
-    spectra = []
+    process, spectra = Background(BackgroundSettings(modes=30), predicted=True), []
     for _ in range(120):
         drawn = (
-            background.on_modes(array, -15, 30, rng)
+            background.on_modes(process, array, -15, rng)
             if injected == "modes"
-            else background.stationary(array, -15, rng)
+            else background.stationary(process, array, -15, rng)
         )
         even = np.array(
             [np.interp(grid, p.toas_s, values) for p, values in zip(array.pulsars, drawn, strict=True)]
@@ -86,6 +88,6 @@ def test_a_stationary_background_gives_a_warning_with_few_modes_and_no_burst_wit
         injection={"hyperparameters": HYPER, "count": 0},
         sampler={"native": {"max_moves": 30_000}},
     )
-    posterior = sample(analysis.campaign, problems.problem(analysis))
+    posterior = sample(problems.problem(analysis))
     assert any("raise background.modes" in warning for warning in posterior.warnings) == warns
     assert warns or posterior.p_k[0] > 0.95

@@ -8,8 +8,8 @@ from support.pulsar_files import write_partim
 
 from ptarate.base.errors import InputError
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import parse_campaign
 from ptarate.engines import sample
+from ptarate.model.settings import parse_campaign
 from ptarate.model.signals.ramp import burst_residuals
 
 pytest.importorskip("pint.models")
@@ -22,7 +22,7 @@ HYPER = {"log10_n0": -3, "alpha": 0, "beta": 2, "z0": 1.5, "log10_m_star": 8.5}
 
 @pytest.fixture(autouse=True)
 def cache(tmp_path, monkeypatch):
-    monkeypatch.setattr("ptarate.data.readers.partim._cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr("ptarate.data.readers.conversion._cache_folder", lambda: tmp_path / "cache")
 
 
 def analysis_of(folder, pulsars=0, toas=40, **sections):
@@ -66,7 +66,7 @@ def test_a_fit_of_the_files_that_it_writes_recovers_burst_and_background(tmp_pat
             pulsar.write_partim(str(out / f"{pulsar.name}.par"), str(out / f"{pulsar.name}.tim"))
 
     fit = analysis_of(out, population=population, simulator="native", background={"modes": 30})
-    posterior = sample(fit.campaign, fit.problem([pulsar.residuals_s for pulsar in fit.array.pulsars]))
+    posterior = sample(fit.problem([pulsar.residuals_s for pulsar in fit.array.pulsars]))
     assert posterior.converged
     assert posterior.p_k[0] < 0.01
     loud = posterior.sources["strain"] > truth.catalog["strain"][0] / 3

@@ -18,7 +18,8 @@ from ptarate.campaigns.gather import gather
 from ptarate.campaigns.limits import open_checked
 from ptarate.campaigns.plan import Plan
 from ptarate.campaigns.schedule import Schedule
-from ptarate.config.load import load_campaign, merge
+from ptarate.config.load import merge
+from ptarate.model.settings import load_campaign
 from ptarate.results.tables import write_tables
 
 ODD = 'it\'s "odd" é $HOME'

@@ -62,7 +62,7 @@ def with_settings(problem, engine, settings=None):
 
 
 def fit(problem):
-    return engines.sample(problem.model.campaign.model_copy(update={"sampler": problem.settings}), problem)
+    return engines.sample(problem)
 
 
 def assert_matches(posterior, model, sample, weights):

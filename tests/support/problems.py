@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import merge, parse_campaign
+from ptarate.config.load import merge
 from ptarate.data.array import Array
 from ptarate.likelihood.interface import Points
+from ptarate.model.settings import parse_campaign
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -8,10 +8,10 @@ from scipy import special
 from ptarate.base.files import to_json, write_json, write_text
 from ptarate.calibration.table import format_table, read_table
 from ptarate.calibration.verdict import calibrate
-from ptarate.config.load import merge, parse_campaign
+from ptarate.config.load import merge
 from ptarate.engines.posterior import Posterior
 from ptarate.model.catalog import SOURCE_FIELDS
-from ptarate.model.hierarchy import Model
+from ptarate.model.settings import model_of, parse_campaign
 from ptarate.results.fit import Fit, write_fit
 from ptarate.results.manifest import MANIFEST, make_manifest
 from ptarate.results.records import RECORDS
@@ -23,7 +23,7 @@ RESOLVED = {"population": {"model": "toy", "domain": {"t0_mjd": [53000, 58600]}}
 def stored_fit(folder: Path, settings=None, name="fit", truth=True, reasons=(), size=200, seed=1) -> Path:
     """A fit whose posterior is the prior."""
     campaign = parse_campaign(merge(RESOLVED, settings or {}))
-    model, rng = Model(campaign), np.random.default_rng(seed)
+    model, rng = model_of(campaign), np.random.default_rng(seed)
     hyper = model.draw_hyper(rng, size=size)
     rates, most = model.derive(hyper)[:, 0], model.max_sources
     counts = np.minimum(rng.poisson(rates), most) if model.count == "free" else np.full(size, model.count)
@@ -36,7 +36,14 @@ def stored_fit(folder: Path, settings=None, name="fit", truth=True, reasons=(), 
     p_k = tuple(np.bincount(counts, minlength=most + 1) / size)
     posterior = Posterior(index | values, sources, p_k, parameters, not reasons, reasons)
     manifest = make_manifest("fit", campaign.model_dump(mode="json"), name=name, realization=0, cpu_s=1.5)
-    write_fit(folder, Fit(posterior, manifest, draw_truth(model, [], 0).to_json() if truth else None))
+    write_fit(
+        folder,
+        Fit(
+            posterior,
+            manifest,
+            draw_truth(model, campaign.injection, [], campaign.seed, 0).to_json() if truth else None,
+        ),
+    )
     return folder
 
 

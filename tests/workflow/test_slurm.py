@@ -8,8 +8,8 @@ from support.slurm import private_slurm
 from ptarate.base.workflow_files import workflow_folder
 from ptarate.campaigns.limits import open_checked
 from ptarate.campaigns.status import read_status
-from ptarate.config.load import load_campaign
 from ptarate.data.readers.feather import write_array
+from ptarate.model.settings import load_campaign
 
 pytestmark = pytest.mark.slurm
 PACKAGES = workflow_folder() / ".venv" / "slurm"

@@ -1,12 +1,13 @@
 """How kernels are compiled and cached.
 
 numba stamps a cached function with its own file alone, so it would keep serving code from a callee that has
-since changed. Here the cache folder is named after every compiled source and the processor. Each function then
-has one entry, which also makes first use by several jobs at once safe.
+since changed. Here a module's cache folder is named after the processor and after the source of that module and
+of all that it imports. Each function then has one entry, which also makes first use by several jobs at once safe.
 """
 
 import hashlib
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable
@@ -20,6 +21,8 @@ from numba.core import caching, types
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_PACKAGE = Path(__file__).parents[1]
+_IMPORT = re.compile(r"^from (ptarate[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 # Sums may be reordered, which lets them vectorize. Infinities and NaNs keep their meaning.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}, "no_cfunc_wrapper": True}
 
@@ -34,16 +37,40 @@ def _writable(folder: Path) -> bool:
 
 
 @cache
-def cache_folder() -> Path | None:
-    """Under $NUMBA_CACHE_DIR or the user's cache, whichever is first writable."""
+def _imports(path: Path) -> list[Path]:
+    """The package's files that this one imports at its top level. A kernel can use no others."""
+    names = []
+    for parent, members in _IMPORT.findall(path.read_text(encoding="utf-8")):
+        names += [parent, *(f"{parent}.{member}" for member in re.findall(r"\w+", members))]
+    files = (_file_of(name) for name in names if name != "ptarate")
+    return [file for file in files if file.is_file()]
+
+
+def _file_of(module: str) -> Path:
+    stem = _PACKAGE.parent / module.replace(".", "/")
+    # A package's own file counts where it holds kernels, and not where it only leads to its modules.
+    index = stem / "__init__.py"
+    return index if index.is_file() and b"base.jit" in index.read_bytes() else stem.with_suffix(".py")
+
+
+def sources_of(module: str) -> list[Path]:
+    """The files that a module's kernels may depend on: its own, its imports at any depth, and their tables."""
+    found, waiting = set(_PACKAGE.glob("model/*.csv")), [_file_of(module)]
+    while waiting:
+        if (path := waiting.pop()) not in found:
+            found.add(path)
+            waiting += _imports(path)
+    return sorted(found)
+
+
+@cache
+def cache_folder(module: str = "ptarate.engines.native.loop") -> Path | None:
+    """Where a module's kernels are kept: under $NUMBA_CACHE_DIR or the user's cache, whichever is writable."""
     target = (numba.__version__, sys.version_info[:2], binding.get_host_cpu_features().flatten())
     options = (binding.get_host_cpu_name(), os.environ.get("NUMBA_BOUNDSCHECK"))
     digest = hashlib.sha256(repr((target, options)).encode())
-    package = Path(__file__).parents[1]
-    for path in sorted([*package.rglob("*.py"), *package.rglob("*.csv")]):
-        source = path.read_bytes()
-        if b"ptarate.base.jit" in source or path.parent.name == "physics" or path.name == "catalog.py":
-            digest.update(source)
+    for path in sources_of(module):
+        digest.update(path.read_bytes())
     roots = (os.environ.get("NUMBA_CACHE_DIR"), os.environ.get("XDG_CACHE_HOME"), Path.home() / ".cache")
     folders = (Path(root) / "ptarate" / "kernels" / digest.hexdigest()[:20] for root in roots if root)
     return next(filter(_writable, folders), None)
@@ -57,7 +84,7 @@ class Locator(caching._CacheLocator):
         self._py_file = function.__code__.co_filename
 
     def get_cache_path(self) -> str:
-        return str(cache_folder())
+        return str(cache_folder(self._module))
 
     def get_source_stamp(self) -> int:
         return 0
@@ -74,7 +101,7 @@ def compiled(function: F) -> F:
     """A cached function that Python and kernels can both call, always with the same argument types."""
     config: Any = numba.config
     dispatcher = numba.njit(function, **_OPTIONS)  # type: ignore[call-overload]
-    if cache_folder() is not None and not config.DISABLE_JIT:
+    if cache_folder(function.__module__) is not None and not config.DISABLE_JIT:
         previous, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, "ptarate.base.jit.Locator"
         try:
             dispatcher.enable_caching()

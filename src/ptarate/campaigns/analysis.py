@@ -17,8 +17,8 @@ from ptarate.engines.interface import Problem
 from ptarate.likelihood.fast import FastLikelihood
 from ptarate.likelihood.interface import Likelihood, Points
 from ptarate.likelihood.tables import build_tables, likelihood_kind, project
-from ptarate.model.hierarchy import Model
 from ptarate.model.populations.registry import population_class
+from ptarate.model.settings import model_of
 from ptarate.simulation.array import simulate_array
 from ptarate.simulation.realization import Realization, simulate
 from ptarate.simulation.replicator import Replicator
@@ -37,6 +37,8 @@ def load_array(campaign: Campaign) -> Array:
 
 
 class Analysis:
+    """One campaign, resolved against its pulsars."""
+
     def __init__(
         self, campaign: Campaign, array: Array | None = None, tables: Mapping[str, np.ndarray] | None = None
     ) -> None:
@@ -46,16 +48,16 @@ class Analysis:
         noise_model = campaign.noise.model or default_model(array, campaign.noise)
         self.array = Array(tuple(map(with_spin_terms, array.pulsars)))
         self.campaign = resolve(campaign, array.span_mjd, noise_model, background)
-        check_engine(self.campaign, background, bool(self.campaign.noise.red_noise.sampled))
+        self.model = model_of(self.campaign)
+        check_engine(self.campaign.sampler, self.model)
         self.noise = noise_terms(self.array, self.campaign.noise)
-        self.model = Model(self.campaign)
         self._tables = tables
 
     @property
     def tables(self) -> Mapping[str, np.ndarray]:
         """What the fast likelihood works out once for the array. With a background that takes many seconds."""
         if self._tables is None:
-            self._tables = build_tables(self.campaign, self.array, self.noise, self.model.has_background)
+            self._tables = build_tables(self.model, self.array, self.noise)
         return self._tables
 
     @cached_property
@@ -65,7 +67,10 @@ class Analysis:
     @cached_property
     def replicator(self) -> Replicator | None:
         """The second simulator, where the campaign asks for it."""
-        return None if self.campaign.simulator == "native" else Replicator(self.campaign, self.array)
+        campaign = self.campaign
+        if campaign.simulator == "native":
+            return None
+        return Replicator(self.array, campaign.array.path, campaign.noise, campaign.seed)
 
     def check(self) -> None:
         """Raise InputError if the population contradicts itself, or no truth can be drawn from it."""
@@ -73,31 +78,29 @@ class Analysis:
 
         check_population(self.model)
         _ = self.replicator
-        draw_truth(self.model, list(self._names), 0)
+        self.draw_truth(0)
 
-    def precompile(self) -> None:
-        """Compile the kernels into the cache, so that the jobs do not each do it."""
-        from ptarate.campaigns.precompile import precompile
-
-        precompile(self.model, self.campaign.sampler.engine)
+    def draw_truth(self, realization: int) -> Truth:
+        campaign = self.campaign
+        return draw_truth(self.model, campaign.injection, list(self._names), campaign.seed, realization)
 
     def simulate(self, realization: int) -> Realization:
-        truth = draw_truth(self.model, list(self._names), realization)
+        truth = self.draw_truth(realization)
         if self.replicator:
             return self.replicator.simulate(truth, realization)
-        return simulate(self.campaign, self.array, self.noise, truth, realization)
+        return simulate(self.model, self.array, self.noise, truth, self.campaign.seed, realization)
 
     def problem(self, residuals_s: Sequence[np.ndarray], realization: int = 0) -> Problem:
         """The fit of these residuals, one vector for each pulsar. `realization` picks its random streams."""
-        campaign, background = self.campaign, self.model.has_background
+        campaign = self.campaign
         data = project(self.array, self.noise, self.tables, residuals_s)
-        fast = FastLikelihood(likelihood_kind(campaign, background), self.tables, data)
+        fast = FastLikelihood(likelihood_kind(self.model), self.tables, data)
         likelihood: Likelihood = fast
         if campaign.sampler.likelihood == "enterprise":
             from ptarate.likelihood.enterprise import EnterpriseLikelihood
 
             likelihood = EnterpriseLikelihood(
-                campaign, self.array.with_residuals(residuals_s), self.noise, background
+                self.model.background, self.array.with_residuals(residuals_s), self.noise
             )
         return Problem(
             self.model, likelihood, fast, campaign.sampler, campaign.seed, realization, self._names

@@ -35,7 +35,7 @@ class Batches(NamedTuple):
 
 def make_batches(plan: Plan, pending: Sequence[int], scheduler: Scheduler) -> Batches:
     size, fit_s = plan.campaign.realizations_per_job, cost.fit_seconds(plan)
-    tasks = len(engines.tasks(plan.campaign))
+    tasks = len(engines.tasks(plan.campaign.sampler, plan.campaign.population))
     split = size == 1
     if size == "auto":
         size = auto_size(len(pending), fit_s, scheduler)

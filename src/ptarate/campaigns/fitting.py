@@ -74,7 +74,7 @@ class Fitting:
 
     def finish(self) -> Fit:
         """Run the tasks that are left, combine them, and store the result."""
-        tasks = engines.tasks(self.plan.campaign)
+        tasks = engines.tasks(self.plan.campaign.sampler, self.plan.campaign.population)
         parts, seconds = zip(*(self.run_task(task, save=False) for task in tasks), strict=True)
         engine, start_s = engines.load_engine(self.plan.campaign.sampler.engine), cpu_seconds()
         posterior = engine.combine(self.problem, parts, self._checkpoint(None))
@@ -103,7 +103,8 @@ class Fitting:
         from ptarate.results.rates import summarize
 
         logging.getLogger("ptarate").info("Working out the rate limits.")
-        return summarize(self.analysis, self.problem, posterior, self.residuals_s)
+        array = self.analysis.array.with_residuals(self.residuals_s)
+        return summarize(array, self.analysis.noise, self.problem, posterior)
 
     @property
     def _keeps_parts(self) -> bool:

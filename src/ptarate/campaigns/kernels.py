@@ -21,7 +21,9 @@ def are_cached(plan: Plan) -> bool:
 
 
 def compile_kernels(plan: Plan) -> None:
-    plan.open(with_tables=False).precompile()
+    from ptarate.campaigns.precompile import precompile
+
+    precompile(plan.open(with_tables=False).model, plan.campaign.sampler.engine)
     if stamp := _stamp(plan):
         stamp.touch()
 

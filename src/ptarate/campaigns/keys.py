@@ -11,13 +11,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-import ptarate
+from ptarate.base.version import __version__
 
 if TYPE_CHECKING:
     from ptarate.campaigns.analysis import Analysis
     from ptarate.data.array import Array
 
 Settings = dict[str, Any]  # by dotted name
+# Keys newer than format 1, at the values that give its model. Leaving them out keeps stored campaigns' keys.
+_LATER_DEFAULTS: list[tuple[str, Any]] = [("signal.model", "ramp")]
 _ENGINES = ("native", "eryn", "nested")
 _HYPERPRIOR = ("population.model", "population.priors", "population.limits", "injection.hyperparameters")
 _COMBINE_ONLY = (
@@ -37,6 +39,7 @@ def settings_of(analysis: Analysis) -> Settings:
     settings = _without(
         flatten(campaign.model_dump(mode="json")), ["realizations", "realizations_per_job", *unused]
     )
+    settings = {name: value for name, value in settings.items() if (name, value) not in _LATER_DEFAULTS}
     if campaign.array.path is not None:
         settings["array.path"] = array_digest(analysis.array)
     if campaign.noise.path is not None:
@@ -46,7 +49,7 @@ def settings_of(analysis: Analysis) -> Settings:
     if campaign.population.model not in BUILT_IN:
         population = population_class(campaign.population.model)
         settings["population.model"] = f"{population.__name__} {_files_digest(_source_files(population))}"
-    return settings | {"ptarate's version": ptarate.__version__}
+    return settings | {"ptarate's version": __version__}
 
 
 def key_of(settings: Settings) -> str:

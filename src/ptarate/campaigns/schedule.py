@@ -57,7 +57,11 @@ class Schedule:
         return f"{self._markers}/{self.plan.key}/kernels"
 
     def task_markers(self, realization: int) -> list[str]:
-        tasks = engines.tasks(self.plan.campaign) if self.batches.split else []
+        tasks = (
+            engines.tasks(self.plan.campaign.sampler, self.plan.campaign.population)
+            if self.batches.split
+            else []
+        )
         missing = [task for task in tasks if not self.plan.parts.part(realization, task).exists()]
         return [f"{self._markers}/{self.plan.key}/task-{realization}-{task}" for task in missing]
 

@@ -10,7 +10,8 @@ from ptarate.base.workflow_files import workflow_folder
 from ptarate.campaigns.limits import open_checked
 from ptarate.campaigns.outputs import earlier_manifest
 from ptarate.campaigns.plan import Plan
-from ptarate.config.load import load_campaign, merge
+from ptarate.config.load import merge
+from ptarate.model.settings import load_campaign
 
 RESULTS = Path("results")
 _KEYS = ("campaigns", "campaign", "out", "realizations", "realizations_per_job", "overrides")

@@ -18,6 +18,7 @@ from ptarate.campaigns.analysis import Analysis
 from ptarate.campaigns.fitting import Fitting
 from ptarate.campaigns.gather import unpack
 from ptarate.campaigns.plan import Plan
+from ptarate.campaigns.precompile import precompile
 from ptarate.reports import draw_all
 from ptarate.results.fit import Fit, read_fit
 
@@ -48,7 +49,7 @@ def fit_into(
                     fitting = Fitting.measured(plan, analysis, realization, truth)
                 else:
                     fitting = Fitting.simulated(plan, analysis, realization, full=True)
-                analysis.precompile()
+                precompile(analysis.model, analysis.campaign.sampler.engine)
             _sample(fitting, cores)
         unpack(plan, realization, folder)
         with _stage("Drawing the figures"):
@@ -57,7 +58,7 @@ def fit_into(
 
 
 def _sample(fitting: Fitting, cores: int) -> None:
-    tasks = engines.tasks(fitting.plan.campaign)
+    tasks = engines.tasks(fitting.plan.campaign.sampler, fitting.plan.campaign.population)
     nested = fitting.plan.campaign.sampler.engine == "nested"
     kind = "The run at k =" if nested else "Chain"
     fitting.problem = replace(fitting.problem, cores=cores)

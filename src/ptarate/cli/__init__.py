@@ -5,8 +5,8 @@ import sys
 
 import typer
 
-from ptarate import __version__
 from ptarate.base.errors import InputError
+from ptarate.base.version import __version__
 from ptarate.cli import campaigns, data, fits
 
 app = typer.Typer(

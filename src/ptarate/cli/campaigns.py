@@ -45,7 +45,7 @@ def run(
 ) -> None:
     """Run a campaign, or go on with one that was interrupted."""
     from ptarate.campaigns.limits import open_checked
-    from ptarate.config.load import load_campaign
+    from ptarate.model.settings import load_campaign
 
     if realization is not None and (profile or dry_run):
         raise InputError("--realization runs one fit on this machine; leave out --profile and --dry-run.")

@@ -1,4 +1,4 @@
-"""From a YAML file to a `Campaign`, with the population's defaults filled in."""
+"""From a campaign file's text to a `Campaign`. `model.settings` adds the defaults that the model brings."""
 
 import difflib
 import typing
@@ -10,10 +10,7 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from ptarate.base.errors import InputError
-from ptarate.base.textfile import read_text
 from ptarate.config.schema import Campaign
-
-_RESERVED = ("chain", "draw", "efac", "k", "log_likelihood", "snr", "mean_distance_mpc")
 
 
 class _Loader(yaml.SafeLoader):
@@ -38,23 +35,20 @@ class _Loader(yaml.SafeLoader):
 _Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_decimal)
 
 
-def load_campaign(path: Path, overrides: Mapping[str, Any] | None = None) -> Campaign:
-    """Read a campaign file. `overrides` is nested as the file is, and wins over it."""
-    path = Path(path)
-    text = read_text(path).replace("\xa0", " ").replace("\N{MINUS SIGN}", "-")
+def parse_yaml(text: str) -> dict[str, Any]:
+    """The keys of a campaign file's text, in the schema's spelling."""
+    text = text.replace("\xa0", " ").replace("\N{MINUS SIGN}", "-")
     try:
         content = yaml.load("\n".join(line.rstrip() for line in text.split("\n")), _Loader)
-        if not isinstance(content, Mapping):
-            raise InputError("a campaign file is a set of keys, with at least `population: {model: toy}`")
-        return parse_campaign(merge(_tidy(content, Campaign), overrides or {}), path.resolve().parent)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         place = f"line {mark.line + 1} is" if mark else "it is"
         problem = getattr(error, "problem", None) or error
         remedy = " Indent with spaces, not tabs." if "\\t" in str(problem) else ""
-        raise InputError(f"{path}: {place} not valid YAML: {problem}.{remedy}") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{place} not valid YAML: {problem}.{remedy}") from None
+    if not isinstance(content, Mapping):
+        raise InputError("a campaign file is a set of keys, with at least `population: {model: toy}`")
+    return tidy(content, Campaign)
 
 
 def merge(base: Mapping[str, Any], update: Mapping[str, Any]) -> dict[str, Any]:
@@ -66,31 +60,9 @@ def merge(base: Mapping[str, Any], update: Mapping[str, Any]) -> dict[str, Any]:
     return merged
 
 
-def parse_campaign(content: Mapping[str, Any], base: Path | None = None) -> Campaign:
-    """Validate a campaign given as nested mappings. Relative paths are relative to `base`."""
-    from ptarate.model.populations.registry import locate, population_class
-
-    base = Path.cwd() if base is None else Path(base)
-    content = _tidy(content, Campaign)
-    block = content.get("population")
-    if not isinstance(block, Mapping) or not isinstance(block.get("model"), str):
-        raise InputError("population.model is required: toy, middleton, or package.module:Name")
-    model = locate(block["model"], base)
-    population = population_class(model)
-    clashes = [name for name in population.priors if name in _RESERVED]
-    if clashes:
-        raise InputError(
-            f"population.model: a hyperparameter cannot be named {clashes[0]!r}; the draws use that"
-        )
-    derived = ("lambda", "log10_A") if population.background else ("lambda",)
-    _rename(content, "population", "priors", population.priors)
-    _rename(content, "population", "limits", derived)
-    _rename(content, "injection", "hyperparameters", population.priors)
+def validate(content: dict[str, Any], base: Path) -> Campaign:
+    """The campaign that these tidy keys describe. Relative paths are relative to `base`."""
     _check_array_keys(content.get("array"))
-    defaults = merge(population.defaults, {"population": {"priors": dict(population.priors)}})
-    if "injection" in content:
-        defaults["realizations"] = 1
-    content = merge(merge(defaults, content), {"population": {"model": model}})
     for section in ("array", "noise"):
         if isinstance(content.get(section), Mapping) and content[section].get("path") is not None:
             path = (base / Path(str(content[section]["path"])).expanduser()).resolve()
@@ -135,7 +107,8 @@ def _match(key: Any, known: Iterable[str], place: str) -> str:
     raise InputError(f"unknown key {place}{key}. {hint}")
 
 
-def _rename(content: dict[str, Any], section: str, key: str, known: Iterable[str]) -> None:
+def respell(content: dict[str, Any], section: str, key: str, known: Iterable[str]) -> None:
+    """Give the names under `section.key` their known spelling, in place. An unknown name is an error."""
     block = content.get(section)
     if isinstance(block, dict) and isinstance(block.get(key), Mapping):
         block[key] = {_match(name, known, f"{section}.{key}."): value for name, value in block[key].items()}
@@ -147,10 +120,10 @@ def _section(annotation: Any) -> type[BaseModel] | None:
     return next(filter(None, map(_section, typing.get_args(annotation))), None)
 
 
-def _tidy(content: Any, section: type[BaseModel], place: str = "") -> Any:
+def tidy(content: Any, section: type[BaseModel], place: str = "") -> Any:
     """Keys in the schema's own spelling. One left without a value takes its default."""
     if isinstance(content, list | tuple):
-        return [_tidy(item, section, place) for item in content]
+        return [tidy(item, section, place) for item in content]
     if not isinstance(content, Mapping):
         return content
     tidied = {}
@@ -158,5 +131,5 @@ def _tidy(content: Any, section: type[BaseModel], place: str = "") -> Any:
         name = _match(key, section.model_fields, place)
         inner = _section(section.model_fields[name].annotation)
         if value is not None:
-            tidied[name] = value if inner is None else _tidy(value, inner, f"{place}{name}.")
+            tidied[name] = value if inner is None else tidy(value, inner, f"{place}{name}.")
     return tidied

@@ -76,6 +76,10 @@ class PopulationSettings(Section):
         return self
 
 
+class SignalSettings(Section):
+    model: Annotated[str, AnyCase] = "ramp"
+
+
 class BackgroundSettings(Section):
     modes: Annotated[Whole, Field(ge=1)] = 60
     table_limit_mb: Annotated[Number, Field(ge=0)] = 1000.0
@@ -139,6 +143,7 @@ class Campaign(Section):
     simulator: Annotated[Literal["native", "pta_replicator"], AnyCase] = "native"
     array: ArraySettings = ArraySettings()
     population: PopulationSettings
+    signal: SignalSettings = SignalSettings()
     background: BackgroundSettings = BackgroundSettings()
     noise: NoiseSettings = NoiseSettings()
     injection: InjectionSettings | None = None

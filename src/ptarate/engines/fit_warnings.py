@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def background_excess(problem: Problem, log10_A: float, efac: float) -> float:
     """The background's power over the fixed noise's at its highest mode, as the mean over the pulsars."""
-    tables, modes = problem.fast.tables, problem.model.campaign.background.modes
+    tables, modes = problem.fast.tables, problem.model.background.modes
     top = [2 * modes - 2, 2 * modes - 1]
     ratios = tables.background_variance[top] * tables.mode_gram[:, top, top]
     return float(ratios.mean() * 10 ** (2 * (log10_A - LOG10_STRAIN_UNIT)) / efac**2)
@@ -52,7 +52,7 @@ def fit_warnings(problem: Problem, columns: Mapping[str, np.ndarray], points: Po
     yield from _rounding(problem, points)
     model, efac = problem.model, float(np.median(columns["efac"]))
     if model.has_background:
-        modes = model.campaign.background.modes
+        modes = model.background.modes
         excess = background_excess(problem, float(np.median(columns["log10_A"])), efac)
         if excess > 1:
             yield (

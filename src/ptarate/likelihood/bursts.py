@@ -13,7 +13,7 @@ Block = tuple[float, float, float, float]
 
 @kernel
 def _respond(like: Compiled, slot: int, cos_theta: float, phi: float) -> None:
-    """The antenna patterns of `physics.memory`, for every pulsar."""
+    """The antenna patterns of `signals.response`, for every pulsar."""
     positions, response = like.tables.positions, like.cache.response[slot]
     sin_theta, cos_phi, sin_phi = np.sqrt(max(1 - cos_theta**2, 0.0)), np.cos(phi), np.sin(phi)
     x, y, z, plus, cross = positions[0], positions[1], positions[2], response[0], response[1]

@@ -12,10 +12,10 @@ from ptarate.base.errors import InputError
 from ptarate.model.fourier import BACKGROUND_GAMMA
 
 if TYPE_CHECKING:
-    from ptarate.config.schema import Campaign
     from ptarate.data.array import Array, Pulsar
     from ptarate.data.noise.terms import PulsarNoise
     from ptarate.likelihood.interface import Points
+    from ptarate.model.background import Background
 
 _BURST_FIELDS = ("strain", "cos_theta", "phi", "psi", "t0_mjd")
 
@@ -38,14 +38,12 @@ class EnterpriseLikelihood:
     replaces the values of the noise terms; a pulsar with no red noise of its own then ignores its row.
     """
 
-    def __init__(
-        self, campaign: Campaign, array: Array, noise: tuple[PulsarNoise, ...], has_background: bool
-    ) -> None:
+    def __init__(self, background: Background, array: Array, noise: tuple[PulsarNoise, ...]) -> None:
         require_enterprise()
         from enterprise.signals import signal_base
 
         self._noise = {pulsar.name: terms for pulsar, terms in zip(array.pulsars, noise, strict=True)}
-        shared = _shared_signals(campaign.background.modes if has_background else 0, array.span_s)
+        shared = _shared_signals(background.modes, array.span_s)
         models = []
         for pulsar, terms in zip(array.pulsars, noise, strict=True):
             model = shared

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ptarate.likelihood.layout import LOG10_STRAIN_UNIT, ROW_HEADER, STRAIN_UNIT, Data, Tables
-from ptarate.model.signals.ramp import antenna_patterns
+from ptarate.model.signals.response import antenna_patterns
 
 
 class Processes:

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ptarate.base.errors import InputError
-from ptarate.config.schema import Campaign
 from ptarate.data.array import Array
 from ptarate.data.noise.terms import PulsarNoise
 from ptarate.data.whitening import weigh, whiten
@@ -14,12 +13,13 @@ from ptarate.likelihood.layout import BACKGROUND, LOG10_STRAIN_UNIT, RED, STRAIN
 from ptarate.likelihood.projection import low_rank_part
 from ptarate.model import fourier
 from ptarate.model.constants import DAY_S, YEAR_S
+from ptarate.model.hierarchy import Model
 
 _CELLS_PER_KNOT = 4
 
 
-def likelihood_kind(campaign: Campaign, has_background: bool) -> int:
-    return RED if campaign.noise.red_noise.sampled else BACKGROUND if has_background else WHITE
+def likelihood_kind(model: Model) -> int:
+    return RED if model.noise.red_noise.sampled else BACKGROUND if model.has_background else WHITE
 
 
 def _starts(sizes: Sequence[int]) -> np.ndarray:
@@ -31,13 +31,11 @@ def _knots(array: Array) -> list[ramps.Knots]:
     return [ramps.find_knots(pulsar.toas_s, origin_s, span_s) for pulsar in array.pulsars]
 
 
-def build_tables(
-    campaign: Campaign, array: Array, noise: Sequence[PulsarNoise], has_background: bool
-) -> dict[str, np.ndarray]:
+def build_tables(model: Model, array: Array, noise: Sequence[PulsarNoise]) -> dict[str, np.ndarray]:
     """The fields of `layout.Tables`, and what `project` needs. They depend on no residual."""
-    kind, span_s, knots = likelihood_kind(campaign, has_background), array.span_s, _knots(array)
-    modes = campaign.background.modes if has_background else 0
-    default = campaign.noise.red_noise.modes
+    kind, span_s, knots = likelihood_kind(model), array.span_s, _knots(array)
+    modes = model.background.modes
+    default = model.noise.red_noise.modes
     red_modes = np.array(
         [(terms.red.modes if terms.red else default) if kind == RED else 0 for terms in noise]
     )
@@ -48,10 +46,10 @@ def build_tables(
         basis = np.pad(basis, ((0, 0), (0, basis.shape[1] % 2)))  # the kernels take two columns at a time
         products = ramps.linear(own, basis * unit_s).reshape(len(own.times), -1)
         rows.append(np.column_stack([own.times, ramps.moments(own, terms, unit_s), products]).ravel())
-        fourier = fourier.fourier_basis(pulsar.toas_s, width, span_s)
-        weighted = weigh(terms, fourier) - basis @ (basis.T @ fourier)
+        waves = fourier.fourier_basis(pulsar.toas_s, width, span_s)
+        weighted = weigh(terms, waves) - basis @ (basis.T @ waves)
         mode_rows.append(ramps.linear(own, weighted * unit_s))
-        mode_gram.append((fourier.T @ weighted + weighted.T @ fourier) / 2)
+        mode_gram.append((waves.T @ weighted + weighted.T @ waves) / 2)
         low_rank.append(basis)
         dof += freedom
     if dof < 1:
@@ -61,7 +59,7 @@ def build_tables(
 
     edges = np.linspace(0, 1, _CELLS_PER_KNOT * max(len(own.times) for own in knots), endpoint=False)
     variance = np.zeros(2 * width)
-    variance[: 2 * modes] = fourier.mode_variances(modes, span_s, LOG10_STRAIN_UNIT, fourier.BACKGROUND_GAMMA)
+    variance[: 2 * modes] = model.background.mode_variances(span_s, LOG10_STRAIN_UNIT)
     values, vectors = np.linalg.eigh(fourier.hellings_downs(array.positions) - np.eye(len(knots)) / 2)
     tables = {
         "positions": array.positions.T,
@@ -85,7 +83,7 @@ def build_tables(
         **{f"low_rank_{p}": basis for p, basis in enumerate(low_rank)},
     }
     if kind == BACKGROUND:
-        tables |= _decompose(tables, array, campaign.background.table_limit_mb)
+        tables |= _decompose(tables, array, model.background.settings.table_limit_mb)
     tables["rows"] = _on_cache_line(tables["rows"])
     return {name: np.ascontiguousarray(values) for name, values in tables.items()}
 

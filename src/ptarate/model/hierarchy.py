@@ -7,13 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ptarate.base.errors import InputError
-from ptarate.config.schema import Campaign
+from ptarate.base.intrinsics import address_of
+from ptarate.config.schema import BackgroundSettings, NoiseSettings, PopulationSettings, SignalSettings
 from ptarate.config.values import Bounds
+from ptarate.model.background import Background
 from ptarate.model.catalog import SOURCE
 from ptarate.model.populations import kernels
 from ptarate.model.populations.adapter import PopulationAdapter
 from ptarate.model.populations.registry import population_class
 from ptarate.model.populations.shapes import gauss_legendre
+from ptarate.model.signals.registry import SIGNALS
 
 _LABELS = {
     "lambda": r"$\lambda$",
@@ -27,28 +30,37 @@ _BATCH = 256
 
 
 class Model:
-    """Methods that take `hyper` take one vector, or rows of them."""
+    """The hierarchical model. Methods that take `hyper` take one vector, or rows of them."""
 
-    def __init__(self, campaign: Campaign) -> None:
-        """`campaign` is resolved, as `Analysis.campaign` is."""
-        settings = campaign.population
-        assert settings.domain.t0_mjd is not None and campaign.noise.efac is not None
-        self.campaign = campaign
+    def __init__(
+        self,
+        settings: PopulationSettings,
+        signal: SignalSettings,
+        background: BackgroundSettings,
+        noise: NoiseSettings,
+    ) -> None:
+        """The settings are resolved, as those of `Analysis.campaign` are."""
+        assert settings.domain.t0_mjd is not None and noise.efac is not None
+        if signal.model not in SIGNALS:
+            raise InputError(f"signal.model: there is no signal {signal.model!r}. Use {', '.join(SIGNALS)}.")
+        self._arguments = settings, signal, background, noise
+        self.settings, self.noise, self.signal = settings, noise, SIGNALS[signal.model]()
         self.domain = settings.domain
         self.t0_mjd = settings.domain.t0_mjd
         self.population = population_class(settings.model)(settings.domain)
         self.names = tuple(self.population.priors)
         self.bounds = np.array([settings.priors[name] for name in self.names], dtype=float)
         self.free = self.bounds[:, 0] < self.bounds[:, 1]
-        self.has_background = bool(self.population.background)
+        self.background = Background(background, predicted=bool(self.population.background))
+        self.has_background = self.background.present
         self.max_sources, self.count = settings.max_sources, settings.count
-        self.efac = campaign.noise.efac
+        self.efac = noise.efac
         self.labels = {**_LABELS, **self.population.labels}
         self.lambda_limits: Bounds = settings.limits.get("lambda") or (0.0, np.inf)
         self.log10_A_limits: Bounds = settings.limits.get("log10_A") or (-np.inf, np.inf)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (self.campaign,)  # addresses do not outlive the process
+        return Model, self._arguments  # addresses do not outlive the process
 
     @cached_property
     def adapter(self) -> PopulationAdapter:
@@ -57,12 +69,13 @@ class Model:
     @cached_property
     def prior(self) -> kernels.Prior:
         """For compiled code, which is to be called inside `adapter.calling`."""
-        adapter, red = self.adapter, self.campaign.noise.red_noise
+        adapter, red = self.adapter, self.noise.red_noise
         return kernels.Prior(
             methods=adapter.methods,
             callback=adapter.callback,
             exchange=adapter.exchange,
             constants=adapter.constants,
+            strain_per_mass=address_of(self.signal.strain_per_mass, kernels.STRAIN_SIGNATURE),
             low=self.bounds[:, 0].copy(),
             high=self.bounds[:, 1].copy(),
             free=np.flatnonzero(self.free),
@@ -77,7 +90,7 @@ class Model:
             red_gamma=red.gamma,
             max_sources=self.max_sources,
             fixed_count=kernels.FREE if self.count == "free" else self.count,
-            background=self.has_background,
+            background=bool(self.population.background),
         )
 
     def _rows(self, hyper: ArrayLike) -> np.ndarray:
@@ -101,7 +114,7 @@ class Model:
     def _passes_limits(self, derived: np.ndarray) -> np.ndarray:
         rate, log10_A = derived[..., 0], derived[..., 1]
         passes = (self.lambda_limits[0] <= rate) & (rate <= self.lambda_limits[1])
-        if self.has_background:
+        if self.population.background:
             passes &= (self.log10_A_limits[0] <= log10_A) & (log10_A <= self.log10_A_limits[1])
         return passes
 

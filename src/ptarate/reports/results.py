@@ -11,10 +11,10 @@ import numpy as np
 
 from ptarate.calibration.table import read_table
 from ptarate.calibration.verdict import Calibration, calibrate
-from ptarate.config.load import parse_campaign
 from ptarate.config.schema import Campaign
 from ptarate.engines.posterior import Posterior
 from ptarate.model.hierarchy import Model
+from ptarate.model.settings import model_of, parse_campaign
 from ptarate.reports.style import label
 from ptarate.results.fit import Fit, read_fit
 from ptarate.results.manifest import read_manifest
@@ -45,7 +45,7 @@ class Result:
 
     @cached_property
     def model(self) -> Model:
-        return Model(self.campaign)
+        return model_of(self.campaign)
 
     @property
     def free_names(self) -> list[str]:

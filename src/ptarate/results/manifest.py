@@ -8,8 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import ptarate
 from ptarate.base.errors import InputError
+from ptarate.base.version import __version__
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -21,7 +21,7 @@ def versions() -> dict[str, str]:
     """The versions of Python, of ptarate and of the installed packages that shape results."""
     from importlib import metadata
 
-    found = {"python": platform.python_version(), "ptarate": ptarate.__version__}
+    found = {"python": platform.python_version(), "ptarate": __version__}
     for name in _PACKAGES:
         with suppress(metadata.PackageNotFoundError):
             found[name] = metadata.version(name)

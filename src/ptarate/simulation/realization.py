@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ptarate.base.streams import Stage, stream
-from ptarate.config.schema import Campaign
 from ptarate.data.array import Array, Pulsar
 from ptarate.data.noise.terms import PulsarNoise, RedNoise
 from ptarate.model.fourier import fourier_basis, mode_variances
-from ptarate.model.signals.ramp import burst_residuals
+from ptarate.model.hierarchy import Model
 from ptarate.simulation import background
 from ptarate.simulation.truth import Truth
 
@@ -41,24 +40,22 @@ def draw_noise(
 
 
 def simulate(
-    campaign: Campaign, array: Array, noise: Sequence[PulsarNoise], truth: Truth, realization: int
+    model: Model, array: Array, noise: Sequence[PulsarNoise], truth: Truth, seed: int, realization: int
 ) -> Realization:
     """Noise, background and bursts, before any timing-model fit: the likelihood marginalizes that."""
-    rng, span_s = stream(campaign.seed, Stage.NOISE, realization), array.span_s
+    rng, span_s = stream(seed, Stage.NOISE, realization), array.span_s
     residuals = []
     for pulsar, terms in zip(array.pulsars, noise, strict=True):
         red = terms.red
         if pulsar.name in truth.red_noise:
-            red = RedNoise(
-                *truth.red_noise[pulsar.name], red.modes if red else campaign.noise.red_noise.modes
-            )
-        bursts = burst_residuals(pulsar.toas_s, pulsar.position, truth.catalog)
+            red = RedNoise(*truth.red_noise[pulsar.name], red.modes if red else model.noise.red_noise.modes)
+        bursts = model.signal.delay(pulsar.toas_s, pulsar.position, truth.catalog)
         residuals.append(draw_noise(pulsar, terms, red, truth.efac, span_s, rng) + bursts)
     if "log10_A" in truth.derived:
-        rng, log10_A = stream(campaign.seed, Stage.BACKGROUND, realization), truth.derived["log10_A"]
-        if campaign.background.injected == "modes":
-            common = background.on_modes(array, log10_A, campaign.background.modes, rng)
+        rng, log10_A = stream(seed, Stage.BACKGROUND, realization), truth.derived["log10_A"]
+        if model.background.settings.injected == "modes":
+            common = background.on_modes(model.background, array, log10_A, rng)
         else:
-            common = background.stationary(array, log10_A, rng)
+            common = background.stationary(model.background, array, log10_A, rng)
         residuals = [own + shared for own, shared in zip(residuals, common, strict=True)]
     return Realization(tuple(residuals), truth)

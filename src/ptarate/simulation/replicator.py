@@ -5,13 +5,14 @@ from contextlib import contextmanager
 from copy import deepcopy
 from functools import cached_property
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ptarate.base.errors import InputError
 from ptarate.base.streams import Stage, stream
-from ptarate.config.schema import Campaign
+from ptarate.config.schema import NoiseSettings
 from ptarate.data.array import Array
 from ptarate.model.fourier import BACKGROUND_GAMMA
 from ptarate.simulation.realization import Realization
@@ -21,24 +22,23 @@ from ptarate.simulation.truth import Truth
 class Replicator:
     """White noise, a stationary background and bursts, in the pulsars of `array.path`."""
 
-    def __init__(self, campaign: Campaign, array: Array) -> None:
-        """`campaign` is resolved. This only checks it; the pulsars are loaded on first use."""
+    def __init__(self, array: Array, path: Path | None, noise: NoiseSettings, seed: int) -> None:
+        """This only checks the settings; the pulsars are loaded on first use."""
         from ptarate.data.readers.partim import find_pairs
 
-        path = campaign.array.path
         found = {pair.name: pair for pair in find_pairs(path, strict=False)} if path else {}
         if any(pulsar.name not in found for pulsar in array.pulsars):
             raise InputError(
                 "simulator: pta_replicator needs array.path to be a folder of par and tim files."
             )
-        if campaign.noise.model != "white":
+        if noise.model != "white":
             raise InputError("simulator: pta_replicator injects white noise only. Set noise.model: white.")
         if find_spec("pta_replicator") is None:
             raise InputError(
                 "simulator: pta_replicator is not installed, and is not on PyPI. Get it from "
                 "https://github.com/bencebecsy/pta_replicator, or choose simulator: native."
             )
-        self._seed, self._array = campaign.seed, array
+        self._seed, self._array = seed, array
         self._pairs = [found[pulsar.name] for pulsar in array.pulsars]
 
     def simulate(self, truth: Truth, realization: int) -> Realization:

@@ -43,13 +43,13 @@ class Truth:
         return cls(stored["hyperparameters"], stored["derived"], catalog, stored["efac"], red)
 
 
-def _listed(sources: tuple[InjectedSource, ...]) -> np.ndarray:
-    from ptarate.model.signals.ramp import strain
-
+def _listed(model: "Model", sources: tuple[InjectedSource, ...]) -> np.ndarray:
     catalog = np.array([tuple(getattr(row, name, 0.0) for name in SOURCE_FIELDS) for row in sources], SOURCE)
     catalog["phi"] %= 2 * np.pi
     catalog["psi"] %= np.pi
-    catalog["strain"] = strain(catalog["chirp_mass"], catalog["distance_mpc"], catalog["mass_ratio"])
+    catalog["strain"] = model.signal.strain(
+        catalog["chirp_mass"], catalog["distance_mpc"], catalog["mass_ratio"]
+    )
     return catalog
 
 
@@ -66,28 +66,31 @@ def _hyperparameters(model: "Model", chosen: Mapping[str, float], rng: np.random
     return np.array([chosen.get(name, low) for name, (low, _) in zip(model.names, model.bounds, strict=True)])
 
 
-def draw_truth(model: "Model", pulsars: list[str], realization: int) -> Truth:
+def draw_truth(
+    model: "Model", chosen: InjectionSettings | None, pulsars: list[str], seed: int, realization: int
+) -> Truth:
     """Conditioned on k = n, the hyperparameters carry the weight p(k = n | λ), as the posterior does."""
-    campaign = model.campaign
-    injection, noise = campaign.injection or InjectionSettings(), campaign.noise
+    injection, noise = chosen or InjectionSettings(), model.noise
     hyper = _hyperparameters(
-        model, injection.hyperparameters, stream(campaign.seed, Stage.HYPERPARAMETERS, realization)
+        model, injection.hyperparameters, stream(seed, Stage.HYPERPARAMETERS, realization)
     )
     rate, log10_A, _ = model.derive(hyper).tolist()
 
-    rng = stream(campaign.seed, Stage.CATALOG, realization)
+    rng = stream(seed, Stage.CATALOG, realization)
     count = model.count if injection.count is None else injection.count
     if count == "free":
         count = int(rng.choice(model.max_sources + 1, p=np.exp(model.log_count_prior(rate))))
     catalog = (
-        model.draw_sources(rng, hyper, count) if injection.sources is None else _listed(injection.sources)
+        model.draw_sources(rng, hyper, count)
+        if injection.sources is None
+        else _listed(model, injection.sources)
     )
 
-    rng = stream(campaign.seed, Stage.NOISE, realization, 1)
+    rng = stream(seed, Stage.NOISE, realization, 1)
     efac = rng.uniform(*model.efac) if noise.injected_efac == "prior" else float(noise.injected_efac or 1)
     red = noise.red_noise
     # A calibration draws all that it samples. A chosen truth keeps the dictionary's red noise.
-    drawn = pulsars if red.sampled and campaign.injection is None else []
+    drawn = pulsars if red.sampled and chosen is None else []
     return Truth(
         hyperparameters=dict(zip(model.names, hyper.tolist(), strict=True)),
         derived={"lambda": rate} | ({"log10_A": log10_A} if model.has_background else {}),

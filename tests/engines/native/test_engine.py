@@ -5,11 +5,12 @@ import pytest
 from support import importance, problems
 
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import load_campaign
 from ptarate.engines import native, parallel, sample
 from ptarate.engines.interface import NoCheckpoint
 from ptarate.engines.native import markov_chain, plan
 from ptarate.likelihood.interface import Points
+from ptarate.model.settings import load_campaign
+from ptarate.model.signals.response import antenna_patterns
 
 
 def with_sampler(analysis, **settings):
@@ -40,7 +41,7 @@ def test_the_posterior_matches_importance_sampling(model, count):
         weights = np.exp(values - values.max()) / np.exp(values - values.max()).sum()
     else:
         reference, weights = importance.weighted(problem, rng)
-    assert_matches(sample(analysis.campaign, problem), analysis.model, reference, weights)
+    assert_matches(sample(problem), analysis.model, reference, weights)
 
 
 def test_a_tempered_ladder_matches_importance_sampling(monkeypatch):
@@ -48,7 +49,7 @@ def test_a_tempered_ladder_matches_importance_sampling(monkeypatch):
     monkeypatch.setattr(plan.Plan, "phases", lambda self, stage, _: phases(self, stage + 3, 3))
     analysis = with_sampler(importance.weak_bursts(), min_ess=1500, native={"block": 40_000})
     problem = problems.problem(analysis)
-    posterior = sample(analysis.campaign, problem)
+    posterior = sample(problem)
     assert posterior.diagnostics["temperatures"] > 2
     assert_matches(posterior, analysis.model, *importance.weighted(problem, np.random.default_rng(0)))
 
@@ -58,7 +59,6 @@ def dense_log_likelihood(analysis, residuals, sample, red):
     from scipy.linalg import block_diag, null_space
 
     from ptarate.model import fourier
-    from ptarate.model.signals import ramp
 
     array, span_s = analysis.array, analysis.array.span_s
     left = [null_space(p.design.T).T / 3e-7 for p in array.pulsars]
@@ -69,7 +69,7 @@ def dense_log_likelihood(analysis, residuals, sample, red):
     signals = []
     for pulsar, g, values in zip(array.pulsars, left, residuals, strict=True):
         c = sample.catalogs
-        plus, cross = ramp.antenna_patterns(pulsar.position, c["cos_theta"], c["phi"])
+        plus, cross = antenna_patterns(pulsar.position, c["cos_theta"], c["phi"])
         slopes = c["strain"] * (plus * np.cos(2 * c["psi"]) + cross * np.sin(2 * c["psi"]))
         slopes *= np.arange(c.shape[1]) < sample.counts[:, None]
         ramps = np.maximum(pulsar.toas_s - c["t0_mjd"][..., None] * 86400, 0)
@@ -111,7 +111,7 @@ def test_sampled_red_noise_gives_the_hellings_downs_posterior():
     np.testing.assert_allclose(fast - fast[0], values[:10] - values[0], atol=1e-6)
 
     weights = np.exp(values - values.max()) / np.exp(values - values.max()).sum()
-    posterior = sample(analysis.campaign, problem)
+    posterior = sample(problem)
     assert_matches(posterior, model, reference, weights)
     for p, pulsar in enumerate(problem.pulsars):
         for i, name in enumerate(("log10_A", "gamma")):
@@ -122,7 +122,7 @@ def test_sampled_red_noise_gives_the_hellings_downs_posterior():
 
 def test_the_papers_two_events_are_found_from_the_prior():
     analysis = Analysis(load_campaign(problems.EXAMPLES.parent / "config/campaigns/toy_representative.yaml"))
-    posterior = sample(analysis.campaign, problems.problem(analysis))
+    posterior = sample(problems.problem(analysis))
     assert posterior.converged and sum(posterior.p_k[:2]) == 0 and np.argmax(posterior.p_k) == 2
     assert max(posterior.parameters[name]["rhat"] for name in ("k", "log_likelihood", "lambda")) < 1.01
     for event in analysis.simulate(0).truth.catalog:
@@ -144,7 +144,7 @@ def test_fixed_priors_and_the_domain_are_kept(most):
     analysis = problems.analysis(
         population={"priors": priors, "domain": domain, "max_sources": most}, noise={"efac": 1.1}
     )
-    posterior = sample(analysis.campaign, problems.problem(analysis))
+    posterior = sample(problems.problem(analysis))
     assert posterior.converged and posterior.draws["k"].max() == most
     assert all(set(posterior.draws[name]) == {value} for name, value in (priors | {"efac": 1.1}).items())
     for name, bounds in domain.items():
@@ -155,7 +155,7 @@ def test_fixed_priors_and_the_domain_are_kept(most):
 
 def test_a_spent_budget_is_reported():
     analysis = problems.analysis(sampler={"native": {"warmup": 100, "block": 500, "max_moves": 2000}})
-    posterior = sample(analysis.campaign, problems.problem(analysis))
+    posterior = sample(problems.problem(analysis))
     assert not posterior.converged and "max_moves" in posterior.reasons[-1]
     assert posterior.diagnostics["stages"] == 2 and posterior.diagnostics["moves_per_chain"] <= 2000
 
@@ -208,7 +208,7 @@ def test_two_cores_that_hand_back_at_every_pause_give_the_draws_of_one(monkeypat
     sampler = {"chains": 3, "native": {"warmup": 300, "block": 600, "max_moves": 6000}}
     analysis = problems.red_noise_analysis(sampler=sampler) if red else problems.analysis(sampler=sampler)
     problem = problems.problem(analysis)
-    one, two = (sample(analysis.campaign, replace(problem, cores=cores)) for cores in (1, 2))
+    one, two = (sample(replace(problem, cores=cores)) for cores in (1, 2))
     assert one.diagnostics == two.diagnostics and one.diagnostics["stages"] > 2
     assert all(np.array_equal(two.draws[name], values) for name, values in one.draws.items())
 
@@ -252,7 +252,7 @@ def test_a_loud_burst_that_only_just_evens_the_odds_gets_its_share():
     ratios = np.exp(values[1:] - values[0]) * (1000 / 5600) * (1 / 2) * (1.2 / (2 * np.pi)) * (1.2 / np.pi)
     assert ratios.mean() > 1e8
     analysis, problem = pose(1 / ratios.mean())
-    posterior = sample(analysis.campaign, problem)
+    posterior = sample(problem)
     error = np.hypot(
         ratios.std() / ratios.mean() / np.sqrt(n) / 4, 0.5 / np.sqrt(posterior.parameters["k"]["ess"])
     )
@@ -284,7 +284,7 @@ def test_with_a_fixed_count_a_burst_that_the_population_all_but_forbids_gets_its
     weights = ratios(loud) * per_dex * np.prod(high - low) / (5600 * 2 * 2 * np.pi * np.pi)
     share = weights.mean() / (weights.mean() + ratios(model.draw_sources(rng, hyper, 20_000)).mean())
 
-    posterior = sample(analysis.campaign, problem)
+    posterior = sample(problem)
     error = np.hypot(weights.std() / weights.mean() / np.sqrt(n) * share * (1 - share), 0.5 / np.sqrt(400))
     assert 0.3 < share < 0.9 and posterior.converged
     assert abs(np.mean(posterior.sources["strain"] > 2e-15) - share) < 4 * error < 0.2

@@ -3,8 +3,8 @@ import re
 from support import problems
 
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import load_campaign
 from ptarate.engines import sample
+from ptarate.model.settings import load_campaign
 
 
 def test_the_manuals_population_passes_its_check_and_is_fitted(tmp_path):
@@ -17,5 +17,5 @@ def test_the_manuals_population_passes_its_check_and_is_fitted(tmp_path):
     }
     analysis = Analysis(load_campaign(tmp_path / "campaign.yaml", small))
     analysis.check()
-    draws = sample(analysis.campaign, problems.problem(analysis)).draws
+    draws = sample(problems.problem(analysis)).draws
     assert set(draws["slope"]) == {2} and len(set(draws["rate"])) > 20

@@ -6,8 +6,8 @@ from support import importance, problems
 
 from ptarate.base.errors import InputError
 from ptarate.campaigns.analysis import Analysis
-from ptarate.config.load import load_campaign
 from ptarate.engines import sample
+from ptarate.model.settings import load_campaign
 
 PLAIN = """
 import numpy as np
@@ -38,7 +38,7 @@ def own(tmp_path, source, model="mine.py:Flat"):
 def test_a_plain_file_beside_the_campaign_is_fitted(tmp_path, model):
     analysis = own(tmp_path, PLAIN, model)
     analysis.check()
-    draws = sample(analysis.campaign, problems.problem(analysis)).draws
+    draws = sample(problems.problem(analysis)).draws
     assert np.array_equal(draws["lambda"], draws["rate"]) and np.ptp(draws["rate"]) > 1
     assert set(draws["unused"]) == {1.5}
 
@@ -58,7 +58,7 @@ def test_the_example_gives_the_same_chain_without_its_decorators(tmp_path):
         analysis = problems.analysis(str(path), sampler=SHORT)
         analysis.check()
         assert all(analysis.model.prior.methods) == (path.stem == "loud_mergers")
-        draws.append(sample(analysis.campaign, problems.problem(analysis)).draws)
+        draws.append(sample(problems.problem(analysis)).draws)
     assert np.array_equal(draws[0]["k"], draws[1]["k"])
     np.testing.assert_allclose(draws[0]["alpha"], draws[1]["alpha"], rtol=1e-6)
 

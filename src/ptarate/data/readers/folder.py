@@ -8,7 +8,7 @@ from ptarate.base.errors import InputError
 from ptarate.data.array import Array, Pulsar
 from ptarate.data.checks import check_distinct
 from ptarate.data.files import files_in
-from ptarate.data.readers import feather, partim
+from ptarate.data.readers import conversion, feather, partim
 
 
 def read_array(path: Path, select: Sequence[str] | None = None, *, check_residuals: bool = True) -> Array:
@@ -21,7 +21,7 @@ def read_array(path: Path, select: Sequence[str] | None = None, *, check_residua
     pulsars: dict[Path, Pulsar] = {
         file: feather.read_pulsar(file) for file in feathers if feathers[file] in keep
     }
-    pulsars |= {pair.par: partim.read_pulsar(pair) for pair in pairs if pair.name in keep}
+    pulsars |= {pair.par: conversion.read_pulsar(pair) for pair in pairs if pair.name in keep}
     for file, pulsar in pulsars.items():
         if pulsar.fault and check_residuals:
             raise InputError(f"{file}: {pulsar.fault}")

@@ -10,14 +10,13 @@ from ptarate.engines.native.state import HEAD, NO_PIVOT, PEAK, Chain, States
 from ptarate.likelihood.layout import BURST, RED, STRAIN_UNIT
 from ptarate.model.catalog import SOURCE
 from ptarate.model.hierarchy import Model
-from ptarate.model.signals.ramp import strain
 
 _SHARED = ("t0_mjd", "cos_theta", "phi", "chirp_mass", "distance_mpc", "mass_ratio")
 
 
 def find_pivot(model: Model) -> tuple[int, float]:
     """A free hyperparameter in which log10 A is linear, as it is in a log rate, and the slope."""
-    if model.has_background:
+    if model.background.tied:
         points = model.draw_box(np.random.default_rng(0), 24)
         log10_A = model.derive(points)[:, 1]
         for i in np.flatnonzero(model.free):
@@ -32,7 +31,9 @@ def find_pivot(model: Model) -> tuple[int, float]:
 def new_chain(problem: Problem, rng: np.random.Generator, peaks: np.ndarray | None = None) -> Chain:
     model, domain = problem.model, problem.model.domain
     most, size = model.max_sources, len(model.names)
-    loudest = strain(domain.chirp_mass[1], domain.distance_mpc[0], domain.mass_ratio[0]) / STRAIN_UNIT
+    loudest = (
+        model.signal.strain(domain.chirp_mass[1], domain.distance_mpc[0], domain.mass_ratio[0]) / STRAIN_UNIT
+    )
     pivot, pivot_slope = find_pivot(model)
     return Chain(
         like=problem.fast.workspace(most + 2),
@@ -48,6 +49,7 @@ def new_chain(problem: Problem, rng: np.random.Generator, peaks: np.ndarray | No
         centre=np.zeros(2 * most),
         offsets=np.zeros(2 * most),
         ridge=float(loudest**-2),
+        tied=model.background.tied,
         pivot=pivot,
         pivot_slope=pivot_slope,
         peaks=np.zeros(0, PEAK) if peaks is None else peaks,
@@ -85,7 +87,7 @@ def to_states(
 
 def from_prior(problem: Problem, rng: np.random.Generator) -> States:
     """Where a chain starts."""
-    model, red = problem.model, problem.model.campaign.noise.red_noise
+    model, red = problem.model, problem.model.noise.red_noise
     hyper = model.draw_hyper(rng)[None]
     count = model.count
     if count == "free":

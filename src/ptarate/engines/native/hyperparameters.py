@@ -5,7 +5,6 @@ import numpy as np
 from ptarate.base.jit import kernel
 from ptarate.engines.native import trial
 from ptarate.engines.native.state import NO_PIVOT, Chain
-from ptarate.likelihood import background, bursts, layout, red_noise
 from ptarate.likelihood.algebra import copy
 from ptarate.model.populations import kernels as population
 
@@ -50,7 +49,7 @@ def step_shape(chain: Chain) -> bool:
 
 @kernel
 def changes_amplitude(chain: Chain, derived: Derived) -> bool:
-    return chain.prior.background and not abs(derived[1] - chain.head[0].log10_A) < _SAME_AMPLITUDE
+    return chain.tied and not abs(derived[1] - chain.head[0].log10_A) < _SAME_AMPLITUDE
 
 
 @kernel
@@ -64,25 +63,18 @@ def reweigh(chain: Chain, burst: np.record, derived: Derived) -> float:
 @kernel
 def decide(chain: Chain, derived: Derived, log_ratio: float) -> bool:
     """Accept or refuse the trial hyperparameters with the trial catalog, whose priors are in `log_ratio`."""
-    head, like, most = chain.head[0], chain.like, chain.prior.max_sources
+    head, most = chain.head[0], chain.prior.max_sources
     (rate, log10_A, log_norm), count, moved = derived, head.count, changes_amplitude(chain, derived)
     log_ratio += population.log_count_prior(count, rate, most) - population.log_count_prior(
         count, head.rate, most
     )
-    if not moved:
-        log_likelihood = bursts.log_likelihood(like, chain.trial, count)
-    elif like.kind == layout.RED:
-        log_likelihood = red_noise.try_amplitude(like, chain.trial, count, log10_A)
-    else:
-        log_likelihood = background.try_noise(like, chain.trial, count, head.efac, log10_A)
+    log_likelihood = (
+        trial.try_amplitude(chain, count, log10_A) if moved else trial.log_likelihood_of(chain, count)
+    )
     if not trial.accepts(chain, log_ratio + head.beta * (log_likelihood - head.log_likelihood)):
         return False
     if moved:
-        head.log10_A = log10_A
-        if like.kind == layout.RED:
-            red_noise.keep_amplitude(like, chain.trial, count, log10_A)
-        else:
-            background.keep_noise(like, chain.trial, count, head.efac, log10_A)
+        trial.keep_amplitude(chain, count, log10_A)
     copy(chain.hyper, chain.trial_hyper, len(chain.hyper))
     head.rate, head.log_norm = rate, log_norm
     trial.keep(chain, count, log_likelihood)

@@ -39,6 +39,7 @@ class Chain(NamedTuple):
     centre: np.ndarray
     offsets: np.ndarray
     ridge: float  # 1/h² of the domain's loudest burst, which keeps every amplitude's Gaussian proper
+    tied: bool  # whether the population sets the background's amplitude
     pivot: int  # a hyperparameter in which log10 A is linear, or NO_PIVOT
     pivot_slope: float
     peaks: np.ndarray

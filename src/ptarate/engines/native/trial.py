@@ -8,10 +8,9 @@ import numpy as np
 
 from ptarate.base.jit import kernel
 from ptarate.engines.native.state import Chain, copy_bursts
-from ptarate.likelihood import bursts
+from ptarate.likelihood import background, bursts, layout, red_noise
 from ptarate.likelihood.layout import STRAIN_UNIT
 from ptarate.model.populations import kernels as population
-from ptarate.model.signals.ramp import strain_per_mass
 
 
 @kernel
@@ -84,6 +83,30 @@ def decide(chain: Chain, count: int, log_ratio: float) -> bool:
 
 
 @kernel
+def log_likelihood_of(chain: Chain, count: int) -> float:
+    """ln L of the first `count` trial bursts, under the present noise."""
+    return bursts.log_likelihood(chain.like, chain.trial, count)
+
+
+@kernel
+def try_amplitude(chain: Chain, count: int, log10_A: float) -> float:
+    """The same under another amplitude of the background."""
+    if chain.like.kind == layout.RED:
+        return red_noise.try_amplitude(chain.like, chain.trial, count, log10_A)
+    return background.try_noise(chain.like, chain.trial, count, chain.head[0].efac, log10_A)
+
+
+@kernel
+def keep_amplitude(chain: Chain, count: int, log10_A: float) -> None:
+    """Adopt the amplitude that was last tried."""
+    chain.head[0].log10_A = log10_A
+    if chain.like.kind == layout.RED:
+        red_noise.keep_amplitude(chain.like, chain.trial, count, log10_A)
+    else:
+        background.keep_noise(chain.like, chain.trial, count, chain.head[0].efac, log10_A)
+
+
+@kernel
 def snr_squared(chain: Chain, burst: np.record) -> float:
     """Of a placed burst alone, at the chain's temperature."""
     head = chain.head[0]
@@ -91,9 +114,9 @@ def snr_squared(chain: Chain, burst: np.record) -> float:
 
 
 @kernel
-def set_binary(burst: np.record, distance_mpc: float, mass_ratio: float) -> None:
+def set_binary(chain: Chain, burst: np.record, distance_mpc: float, mass_ratio: float) -> None:
     burst.distance_mpc, burst.mass_ratio = distance_mpc, mass_ratio
-    burst.strain_per_mass = strain_per_mass(distance_mpc, mass_ratio) / STRAIN_UNIT
+    burst.strain_per_mass = population.strain_per_mass(chain.prior, distance_mpc, mass_ratio) / STRAIN_UNIT
 
 
 @kernel
@@ -121,7 +144,7 @@ def log_amplitude_prior(chain: Chain, burst: np.record) -> float:
 def draw_binary(chain: Chain, burst: np.record, hyper: np.ndarray) -> None:
     """Mass, distance, mass ratio and polarization from the population."""
     mass, distance_mpc, mass_ratio = population.sample(chain.prior, chain.rng, hyper)
-    set_binary(burst, distance_mpc, mass_ratio)
+    set_binary(chain, burst, distance_mpc, mass_ratio)
     strain, angle = mass * burst.strain_per_mass, 2 * np.pi * chain.rng.random()
     burst.chirp_mass, burst.plus, burst.cross = mass, strain * np.cos(angle), strain * np.sin(angle)
     weigh(chain, burst, hyper)

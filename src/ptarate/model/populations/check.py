@@ -39,9 +39,9 @@ def _check_derived(model: Model, rows: np.ndarray) -> None:
             raise InputError(f"{where} λ = {rate:g}, which is no expected count. Check population.priors.")
         if not np.isfinite(log_norm):
             raise InputError(f"{where} ln N = {log_norm:g}. Check population.priors and population.domain.")
-        if model.has_background and not np.isfinite(log10_A):
+        if model.population.background and not np.isfinite(log10_A):
             raise InputError(f"{where} log10 A = {log10_A:g}, although the class sets `background = True`.")
-        if not model.has_background and not np.isnan(log10_A):
+        if not model.population.background and not np.isnan(log10_A):
             raise InputError(f"{where} log10 A = {log10_A:g}. Set `background = True`, or return NaN for it.")
         for name, value in (("lambda", rate), ("log10_A", log10_A)):
             if name in model.names and not np.isclose(hyper[model.names.index(name)], value, rtol=1e-9):

@@ -7,7 +7,6 @@ from numba import types
 
 from ptarate.base.intrinsics import by_reference, call_back, caller
 from ptarate.base.jit import compiled, kernel
-from ptarate.model.signals.ramp import strain_per_mass
 
 _VECTOR, _TRIPLE, _REAL = types.float64[::1], types.UniTuple(types.float64, 3), types.float64
 SIGNATURES = {
@@ -17,6 +16,8 @@ SIGNATURES = {
 }
 DERIVE, LOG_DENSITY, SAMPLE = range(3)
 _call_derive, _call_log_density, _call_sample = map(caller, SIGNATURES.values())
+STRAIN_SIGNATURE = _REAL(_REAL, _REAL)
+_call_strain = caller(STRAIN_SIGNATURE)
 FREE = -1
 
 
@@ -25,6 +26,7 @@ class Prior(NamedTuple):
     callback: int  # reaches those in plain Python
     exchange: np.ndarray  # their arguments and results: three numbers, then the hyperparameters
     constants: np.ndarray
+    strain_per_mass: int  # the address of the signal's method
     low: np.ndarray
     high: np.ndarray
     free: np.ndarray  # the indices of the hyperparameters that are not fixed
@@ -93,6 +95,12 @@ def sample(prior: Prior, rng: np.random.Generator, hyper: np.ndarray) -> tuple[f
 
 
 @kernel
+def strain_per_mass(prior: Prior, distance_mpc: float, mass_ratio: float) -> float:
+    """The signal's h / Mc, per solar mass."""
+    return _call_strain(prior.strain_per_mass, (distance_mpc, mass_ratio))
+
+
+@kernel
 def uniform(rng: np.random.Generator, bounds: tuple[float, float]) -> float:
     return bounds[0] + rng.random() * (bounds[1] - bounds[0])
 
@@ -141,4 +149,6 @@ def sample_rows(prior: Prior, rng: np.random.Generator, hyper: np.ndarray, sourc
             source.phi = 2 * np.pi * rng.random()
             source.psi = np.pi * rng.random()
             source.chirp_mass, source.distance_mpc, source.mass_ratio = sample(reference, rng, hyper[i])
-            source.strain = source.chirp_mass * strain_per_mass(source.distance_mpc, source.mass_ratio)
+            source.strain = source.chirp_mass * strain_per_mass(
+                reference, source.distance_mpc, source.mass_ratio
+            )

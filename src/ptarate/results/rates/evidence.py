@@ -17,7 +17,6 @@ from ptarate.engines.interface import Problem
 from ptarate.engines.montecarlo import SHARED_ERROR
 from ptarate.engines.posterior import Posterior
 from ptarate.model.hierarchy import Model
-from ptarate.model.signals.ramp import strain
 from ptarate.results.rates.states import along_polarizations, hyper_at, lattice, point_at
 
 _STATES, _PLACES, _POLARIZATIONS = 32, 768, 20
@@ -141,7 +140,7 @@ def _strain_distribution(model: Model, hyper: np.ndarray) -> tuple[np.ndarray, n
     sizes = {"chirp_mass": 96, "distance_mpc": 12, "mass_ratio": 4}
     nodes, weights = zip(*(model.quadrature(name, size) for name, size in sizes.items()), strict=True)
     shares = (model.density_grid(hyper, *nodes) * np.einsum("i,j,k", *weights)).ravel()
-    return np.log(strain(*np.ix_(*nodes)).ravel()), shares / shares.sum()
+    return np.log(model.signal.strain(*np.ix_(*nodes)).ravel()), shares / shares.sum()
 
 
 def _ess(posterior: Posterior, values: np.ndarray) -> float:

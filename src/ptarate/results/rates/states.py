@@ -27,7 +27,7 @@ def point_at(problem: Problem, posterior: Posterior, row: int) -> Points:
     for name in SOURCE_FIELDS:
         catalog[name] = sources[name][own]
     red_noise = None
-    if problem.model.campaign.noise.red_noise.sampled:
+    if problem.model.noise.red_noise.sampled:
         columns = [
             [f"{pulsar}_red_noise_{name}" for name in ("log10_A", "gamma")] for pulsar in problem.pulsars
         ]

@@ -8,7 +8,8 @@ import numpy as np
 
 from ptarate.base.files import to_json
 from ptarate.base.streams import Stage, stream
-from ptarate.campaigns.analysis import Analysis
+from ptarate.data.array import Array
+from ptarate.data.noise.terms import PulsarNoise
 from ptarate.engines.interface import Problem
 from ptarate.engines.posterior import Posterior
 from ptarate.model.cosmology import redshift
@@ -29,9 +30,9 @@ _PRIOR_DOMINATED_FACTOR = 1.25
 
 
 def summarize(
-    analysis: Analysis, problem: Problem, posterior: Posterior, residuals_s: Sequence[np.ndarray]
+    array: Array, noise: Sequence[PulsarNoise], problem: Problem, posterior: Posterior
 ) -> dict[str, Any]:
-    """Fit for JSON. `posterior` holds all the draws, and `residuals_s` are the data of `problem`."""
+    """Fit for JSON. `posterior` holds all the draws, and `array` the residuals of `problem`."""
     model = problem.model
     prior_rng, bayes_rng, strain_rng = (
         stream(problem.seed, Stage.LIMITS, problem.realization, i) for i in range(3)
@@ -42,7 +43,7 @@ def summarize(
     drawn, few = (hyper_at(model, posterior, spread_rows(posterior, n)) for n in (size, size // _CURVE_SHARE))
 
     nearest = np.array(model.domain.distance_mpc[:1])
-    (first, last), (start, end) = analysis.array.span_mjd, model.t0_mjd
+    (first, last), (start, end) = array.span_mjd, model.t0_mjd
     rates: dict[str, Any] = {
         "level": LEVEL,
         "lambda": _limits(posterior.draws["lambda"], prior_lambda),
@@ -55,9 +56,9 @@ def summarize(
         "bayes_factor": bayes_factor(problem, posterior, prior_lambda, bayes_rng),
         "density": _densities(model, {"posterior": few, "prior": prior[: size // _CURVE_SHARE]}),
         "strain_limit": strain_limits(problem, posterior, (max(first, start), min(last, end)), strain_rng),
-        "candidate": candidate(analysis, problem, posterior, residuals_s),
+        "candidate": candidate(array, noise, problem, posterior),
     }
-    x, y, z = analysis.array.positions.T
+    x, y, z = array.positions.T
     rates["strain_limit"]["sky"]["pulsars"] = np.column_stack([np.arctan2(y, x) % (2 * np.pi), np.arcsin(z)])
     return json.loads(to_json(rates))
 

@@ -26,7 +26,7 @@ def plain_step(chain: Chain) -> bool:
     elif way < 0.8:
         if not within(burst.distance_mpc * growth, chain.prior.distance_mpc):
             return False
-        trial.set_binary(burst, burst.distance_mpc * growth, burst.mass_ratio)
+        trial.set_binary(chain, burst, burst.distance_mpc * growth, burst.mass_ratio)
         log_ratio += np.log(growth)
     trial.weigh(chain, burst, chain.hyper)
     if burst.log_density == -np.inf:

@@ -27,7 +27,7 @@ def reshape(chain: Chain) -> bool:
     share = 1.0 if chain.rng.random() < 0.6 else trial.log_uniform(chain, 0.02, 1.0)
     before = burst.log_density + np.log(burst.distance_mpc * burst.mass_ratio)
     distance_mpc = _step(chain, burst.distance_mpc, prior.distance_mpc, share)
-    trial.set_binary(burst, distance_mpc, _step(chain, burst.mass_ratio, prior.mass_ratio, share))
+    trial.set_binary(chain, burst, distance_mpc, _step(chain, burst.mass_ratio, prior.mass_ratio, share))
     trial.follow_amplitudes(chain, burst)
     if not trial.accepts(chain, burst.log_density + np.log(burst.distance_mpc * burst.mass_ratio) - before):
         return False

@@ -1,13 +1,18 @@
 import pytest
 
 from ptarate.base.errors import InputError
-from ptarate.config.schema import Campaign
+from ptarate.config.resolve import resolve
+from ptarate.config.sampler import SamplerSettings
 from ptarate.engines.capabilities import check_engine
 from ptarate.likelihood import enterprise
+from ptarate.model.settings import model_of, parse_campaign
 
 
-def campaign(engine, likelihood="fast"):
-    return Campaign(population={"model": "toy"}, sampler={"engine": engine, "likelihood": likelihood})
+def settings(engine, likelihood, has_background, red_noise_sampled):
+    population = {"model": "middleton" if has_background else "toy"}
+    content = {"population": population, "noise": {"red_noise": {"sampled": red_noise_sampled}}}
+    campaign = resolve(parse_campaign(content), (53000, 58000), "release", has_background)
+    return SamplerSettings(engine=engine, likelihood=likelihood), model_of(campaign)
 
 
 @pytest.mark.parametrize(
@@ -23,7 +28,7 @@ def campaign(engine, likelihood="fast"):
 def test_refusals_name_the_cause(monkeypatch, engine, likelihood, has_background, red_noise_sampled, cause):
     monkeypatch.setattr(enterprise, "find_spec", lambda name: None)
     with pytest.raises(InputError, match=cause):
-        check_engine(campaign(engine, likelihood), has_background, red_noise_sampled)
+        check_engine(*settings(engine, likelihood, has_background, red_noise_sampled))
 
 
 @pytest.mark.parametrize(
@@ -31,4 +36,4 @@ def test_refusals_name_the_cause(monkeypatch, engine, likelihood, has_background
     [("native", True, True), ("eryn", True, False), ("nested", False, False)],
 )
 def test_what_an_engine_can_fit_passes(engine, has_background, red_noise_sampled):
-    assert check_engine(campaign(engine), has_background, red_noise_sampled) is None
+    assert check_engine(*settings(engine, "fast", has_background, red_noise_sampled)) is None
