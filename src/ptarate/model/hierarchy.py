@@ -75,7 +75,7 @@ class Model:
             callback=adapter.callback,
             exchange=adapter.exchange,
             constants=adapter.constants,
-            strain_per_mass=address_of(self.signal.strain_per_mass, kernels.STRAIN_SIGNATURE),
+            strain=address_of(self.signal.source_strain, kernels.STRAIN_SIGNATURE),
             low=self.bounds[:, 0].copy(),
             high=self.bounds[:, 1].copy(),
             free=np.flatnonzero(self.free),

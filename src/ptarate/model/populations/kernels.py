@@ -16,7 +16,7 @@ SIGNATURES = {
 }
 DERIVE, LOG_DENSITY, SAMPLE = range(3)
 _call_derive, _call_log_density, _call_sample = map(caller, SIGNATURES.values())
-STRAIN_SIGNATURE = _REAL(_REAL, _REAL)
+STRAIN_SIGNATURE = _REAL(_REAL, _REAL, _REAL)
 _call_strain = caller(STRAIN_SIGNATURE)
 FREE = -1
 
@@ -26,7 +26,7 @@ class Prior(NamedTuple):
     callback: int  # reaches those in plain Python
     exchange: np.ndarray  # their arguments and results: three numbers, then the hyperparameters
     constants: np.ndarray
-    strain_per_mass: int  # the address of the signal's method
+    strain: int  # the address of the signal's method
     low: np.ndarray
     high: np.ndarray
     free: np.ndarray  # the indices of the hyperparameters that are not fixed
@@ -97,7 +97,7 @@ def sample(prior: Prior, rng: np.random.Generator, hyper: np.ndarray) -> tuple[f
 @kernel
 def strain_per_mass(prior: Prior, distance_mpc: float, mass_ratio: float) -> float:
     """The signal's h / Mc, per solar mass."""
-    return _call_strain(prior.strain_per_mass, (distance_mpc, mass_ratio))
+    return _call_strain(prior.strain, (1.0, distance_mpc, mass_ratio))
 
 
 @kernel
@@ -148,7 +148,6 @@ def sample_rows(prior: Prior, rng: np.random.Generator, hyper: np.ndarray, sourc
             source.cos_theta = 2 * rng.random() - 1
             source.phi = 2 * np.pi * rng.random()
             source.psi = np.pi * rng.random()
-            source.chirp_mass, source.distance_mpc, source.mass_ratio = sample(reference, rng, hyper[i])
-            source.strain = source.chirp_mass * strain_per_mass(
-                reference, source.distance_mpc, source.mass_ratio
-            )
+            binary = sample(reference, rng, hyper[i])
+            source.chirp_mass, source.distance_mpc, source.mass_ratio = binary
+            source.strain = _call_strain(prior.strain, binary)

@@ -20,14 +20,14 @@ class Signal(ABC):
 
     @staticmethod
     @abstractmethod
-    def strain_per_mass(distance_mpc: float, mass_ratio: float) -> float:
-        """h / Mc per solar mass. It must be compiled, since the sampler calls it."""
+    def source_strain(chirp_mass: float, distance_mpc: float, mass_ratio: float) -> float:
+        """h, which is proportional to the chirp mass. It must be compiled, since the sampler calls it."""
 
     @abstractmethod
     def delay(self, toas_s: np.ndarray, position: np.ndarray, catalog: np.ndarray) -> np.ndarray:
         """The delay of a whole catalog, in seconds, in the pulsar at this unit vector."""
 
     def strain(self, chirp_mass: ArrayLike, distance_mpc: ArrayLike, mass_ratio: ArrayLike) -> np.ndarray:
-        """h, for a source-frame chirp mass in solar masses and a luminosity distance."""
-        per_mass = np.vectorize(self.strain_per_mass, otypes=[float])
-        return chirp_mass * per_mass(np.asarray(distance_mpc, float), np.asarray(mass_ratio, float))
+        """h of many sources, from source-frame chirp masses in solar masses and luminosity distances."""
+        columns = (np.asarray(values, float) for values in (chirp_mass, distance_mpc, mass_ratio))
+        return np.vectorize(self.source_strain, otypes=[float])(*columns)[()]

@@ -31,7 +31,10 @@ def burst_residuals(toas_s: np.ndarray, position: np.ndarray, catalog: np.ndarra
 class Ramp(Signal):
     """The paper's signal: the memory of a merger seen at an inclination of 60°."""
 
-    strain_per_mass = staticmethod(strain_per_mass)
+    @staticmethod
+    @compiled
+    def source_strain(chirp_mass: float, distance_mpc: float, mass_ratio: float) -> float:
+        return chirp_mass * strain_per_mass(distance_mpc, mass_ratio)
 
     def delay(self, toas_s: np.ndarray, position: np.ndarray, catalog: np.ndarray) -> np.ndarray:
         return burst_residuals(toas_s, position, catalog)
