@@ -1,10 +1,10 @@
-"""Is a toy ensemble's width the sampler's doing, or the luck of its true values?
+"""Check a toy ensemble's posterior widths against the prior and against importance sampling.
 
     python validation/toy_widths.py DIR [realizations to redo]
 
-The data say little about the toy's hyperparameters, so their quantiles mostly repeat where the truths lie in the
-prior. The first table sets the two side by side. The second redoes quiet realizations by importance sampling from
-the prior, with no chain. A width is one over the standard deviation of the normal scores, as in the verdict.
+The first table sets the width of each hyperparameter's quantiles beside that of its true values, ranked in the prior.
+A width is one over the standard deviation of the normal scores, as in the verdict. The second table redoes quiet
+realizations by importance sampling from the prior, with no chain, and compares the posteriors' standard deviations.
 """
 
 import sys
@@ -21,7 +21,7 @@ from ptarate.results.records import Record, read_records
 POOL, LEAST_EFFECTIVE = 60_000, 1000
 
 
-def beside_the_truths(analysis: Analysis, records: list[Record]) -> None:
+def compare_with_truths(analysis: Analysis, records: list[Record]) -> None:
     print(f"{len(records)} realizations; a right width is 1 ± {1 / np.sqrt(2 * len(records)):.3f}")
     for name, (low, high) in zip(analysis.model.names, analysis.model.bounds, strict=True):
         in_prior = ndtri([(record["truth"][name] - low) / (high - low) for record in records])
@@ -33,7 +33,7 @@ def beside_the_truths(analysis: Analysis, records: list[Record]) -> None:
         )
 
 
-def beside_importance_sampling(analysis: Analysis, records: list[Record]) -> None:
+def compare_with_importance_sampling(analysis: Analysis, records: list[Record]) -> None:
     model, ratios = analysis.model, []
     for record in records:
         rng = np.random.default_rng(record["realization"])
@@ -56,8 +56,8 @@ def beside_importance_sampling(analysis: Analysis, records: list[Record]) -> Non
 def main(folder: str, redone: str = "300") -> None:
     analysis = Analysis(load_campaign(Path(folder, "campaign.yaml")))
     records = list(read_records(Path(folder)))
-    beside_the_truths(analysis, records)
-    beside_importance_sampling(analysis, records[: int(redone)])
+    compare_with_truths(analysis, records)
+    compare_with_importance_sampling(analysis, records[: int(redone)])
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ def ecdf_counts(quantiles: np.ndarray) -> np.ndarray:
 
 
 def pointwise_band(n: int, level: float) -> Band:
-    """At each point, the counts whose two-sided binomial tail probability is above `level`."""
+    """The band of counts whose two-sided binomial tail probability, at each point, is above `level`."""
     # Bisect for the first count whose lower tail is above level / 2. Symmetry gives the upper edge.
     low, high = np.zeros(len(GRID), int), np.full(len(GRID), n)
     while (low < high).any():
@@ -31,7 +31,7 @@ def pointwise_band(n: int, level: float) -> Band:
 
 
 def sigma_band(n: int, sigmas: float) -> Band:
-    """The pointwise band that holds as much as ± `sigmas` of a Gaussian."""
+    """The pointwise band with the probability of ± `sigmas` of a Gaussian."""
     return pointwise_band(n, 2 * special.ndtr(-sigmas))
 
 
@@ -63,15 +63,15 @@ def band_p_value(quantiles: np.ndarray) -> float:
 def exit_probability(n: int, band: Band) -> float:
     """The exact probability of leaving a band: the counts are a Poisson process, given its total n."""
     rate = n / CELLS
-    step = _poisson(np.arange(int(rate + 12 * np.sqrt(rate)) + 30), rate)
+    step = _poisson_pmf(np.arange(int(rate + 12 * np.sqrt(rate)) + 30), rate)
     inside, first = np.ones(1), 0  # the probability of each count from `first` up, never having left
     for low, high in zip(*band, strict=True):
         inside, first = np.convolve(inside, step)[low - first : high - first + 1], low
         if len(inside) == 0:
             return 1.0
-    stays = inside @ _poisson(n - first - np.arange(len(inside)), rate) / _poisson(np.array(n), n)
+    stays = inside @ _poisson_pmf(n - first - np.arange(len(inside)), rate) / _poisson_pmf(np.array(n), n)
     return float(np.clip(1 - stays, 0, 1))
 
 
-def _poisson(count: np.ndarray, mean: float) -> np.ndarray:
+def _poisson_pmf(count: np.ndarray, mean: float) -> np.ndarray:
     return np.exp(count * np.log(mean) - mean - special.gammaln(count + 1))

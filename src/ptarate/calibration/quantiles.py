@@ -16,15 +16,15 @@ ABSOLUTE_ROUNDING = {"log_likelihood": 1e-8}
 def quantile_row(
     truth_values: Mapping[str, float], posterior: Posterior, rng: np.random.Generator
 ) -> dict[str, float]:
-    """`q_<name>` for each tested quantity: uniform on (0, 1) over realizations if the posterior is right."""
+    """The quantile `q_<name>` of each true value: uniform over realizations if the posterior is right."""
     return {
-        f"q_{name}": quantile(truth, _independent(posterior, name), rng, ABSOLUTE_ROUNDING.get(name, 0.0))
+        f"q_{name}": quantile(truth, _thinned_draws(posterior, name), rng, ABSOLUTE_ROUNDING.get(name, 0.0))
         for name, truth in truth_values.items()
     }
 
 
 def quantile(truth: float, draws: np.ndarray, rng: np.random.Generator, rounding: float = 0.0) -> float:
-    """(rank + U) / (n + 1) among n independent draws, with the rank drawn evenly among ties.
+    """The truth's quantile among n independent draws: (rank + U) / (n + 1), with ties broken at random.
 
     Neighbours in the sorted pool of truth and draws tie when they differ by rounding error. That rule does
     not ask which value is the truth, so the quantile stays exactly uniform.
@@ -38,8 +38,8 @@ def quantile(truth: float, draws: np.ndarray, rng: np.random.Generator, rounding
     return float((tied[0] + rng.random() * len(tied)) / len(pool))
 
 
-def _independent(posterior: Posterior, name: str) -> np.ndarray:
-    """As many evenly spaced draws as the smaller of the bulk and tail ESS."""
+def _thinned_draws(posterior: Posterior, name: str) -> np.ndarray:
+    """Nearly independent draws: evenly spaced, and as many as the smaller of the bulk and tail ESS."""
     draws = np.asarray(posterior.draws[name])
     summary = posterior.parameters.get(name, {})
     sizes = [size for key in ("ess", "ess_tail") if (size := summary.get(key)) and np.isfinite(size)]

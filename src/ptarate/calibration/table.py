@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 from ptarate.base.errors import InputError
-from ptarate.calibration.table_reader import Sheet, read_sheet
+from ptarate.calibration.table_reader import Cells, read_cells
 
 STATUSES = ("ok", "unconverged", "failed")
-LEADING = ("realization", "status", "k_true")
+LEADING_COLUMNS = ("realization", "status", "k_true")
 
 
 @dataclass(frozen=True, eq=False)
 class QuantileTable:
-    """Columns of equal length. NaN marks an empty cell."""
+    """Each realization's label, status and quantiles, as columns of equal length. NaN is an empty cell."""
 
     realization: np.ndarray  # labels, as text
     status: np.ndarray  # each one of STATUSES
@@ -27,8 +27,8 @@ class QuantileTable:
 
     @classmethod
     def from_rows(cls, rows: Iterable[Mapping[str, Any]]) -> "QuantileTable":
-        """From rows as `format_table` takes them."""
-        header, ordered = _arrange(rows)
+        """The table of these rows, which are as `format_table` takes them."""
+        header, ordered = _header_and_rows(rows)
         names = [name for name in header if name.startswith("q_")]
         return cls(
             np.array([str(row["realization"]) for row in ordered]),
@@ -42,7 +42,7 @@ def format_table(rows: Iterable[Mapping[str, Any]]) -> str:
 
     Each row has `realization` and `status`; all else is a number, and may be absent, as in a failed row.
     """
-    header, ordered = _arrange(rows)
+    header, ordered = _header_and_rows(rows)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(header)
@@ -51,19 +51,19 @@ def format_table(rows: Iterable[Mapping[str, Any]]) -> str:
 
 
 def read_table(path: Path | str) -> QuantileTable:
-    """Any table with `q_<name>` columns. Without a `status` column, a row with a quantile is `ok`."""
-    sheet = read_sheet(Path(path))
-    quantiles = {name[2:]: _quantiles(sheet, name) for name in sheet.columns if name.startswith("q_")}
-    status = _statuses(sheet, np.asarray(np.isnan(list(quantiles.values())).all(axis=0)))
+    """Read a file with `q_<name>` columns. Without a `status` column, a row with a quantile is `ok`."""
+    cells = read_cells(Path(path))
+    quantiles = {name[2:]: _quantiles(cells, name) for name in cells.columns if name.startswith("q_")}
+    status = _statuses(cells, np.asarray(np.isnan(list(quantiles.values())).all(axis=0)))
     if not quantiles and (status != "failed").any():
-        raise InputError(f"{path}: no column is named q_<name>; its columns are {', '.join(sheet.columns)}")
-    return QuantileTable(_labels(sheet), status, quantiles)
+        raise InputError(f"{path}: no column is named q_<name>; its columns are {', '.join(cells.columns)}")
+    return QuantileTable(_labels(cells), status, quantiles)
 
 
-def _arrange(rows: Iterable[Mapping[str, Any]]) -> tuple[list[str], list[Mapping[str, Any]]]:
+def _header_and_rows(rows: Iterable[Mapping[str, Any]]) -> tuple[list[str], list[Mapping[str, Any]]]:
     ordered = sorted(rows, key=lambda row: row["realization"])
-    names = dict.fromkeys(name for row in ordered for name in row if name not in LEADING)
-    return [*LEADING, *sorted(names, key=lambda name: not name.startswith("q_"))], ordered
+    names = dict.fromkeys(name for row in ordered for name in row if name not in LEADING_COLUMNS)
+    return [*LEADING_COLUMNS, *sorted(names, key=lambda name: not name.startswith("q_"))], ordered
 
 
 def _cell(value: Any) -> str:
@@ -72,31 +72,31 @@ def _cell(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-def _quantiles(sheet: Sheet, name: str) -> np.ndarray:
-    values = sheet.numbers(name)
+def _quantiles(cells: Cells, name: str) -> np.ndarray:
+    values = cells.numbers(name)
     outside = np.flatnonzero((values < -1e-9) | (values > 1 + 1e-9))
     if len(outside):
         remedy = "Divide percentages by 100, and turn a rank among n draws into (rank + U) / (n + 1)"
-        raise sheet.error(outside[0], name, f"is not a quantile from 0 to 1. {remedy}")
+        raise cells.error(outside[0], name, f"is not a quantile from 0 to 1. {remedy}")
     return np.clip(values, 0, 1)
 
 
-def _statuses(sheet: Sheet, empty: np.ndarray) -> np.ndarray:
-    implied = np.where(np.broadcast_to(empty, len(sheet.lines)), "failed", "ok")
-    if "status" not in sheet.columns:
+def _statuses(cells: Cells, empty: np.ndarray) -> np.ndarray:
+    implied = np.where(np.broadcast_to(empty, len(cells.lines)), "failed", "ok")
+    if "status" not in cells.columns:
         return implied
-    statuses = [cell.lower() for cell in sheet.columns["status"]]
+    statuses = [cell.lower() for cell in cells.columns["status"]]
     for row, status in enumerate(statuses):
         if status not in STATUSES:
-            raise sheet.error(row, "status", f"is none of {', '.join(STATUSES)}")
+            raise cells.error(row, "status", f"is none of {', '.join(STATUSES)}")
     return np.array(statuses)
 
 
-def _labels(sheet: Sheet) -> np.ndarray:
-    labels = sheet.columns.get("realization", [str(row) for row in range(len(sheet.lines))])
+def _labels(cells: Cells) -> np.ndarray:
+    labels = cells.columns.get("realization", [str(row) for row in range(len(cells.lines))])
     seen: dict[str, int] = {}
     for row, label in enumerate(labels):
         if label and seen.setdefault(label, row) != row:
             remedy = "Remove the repeat, or renumber rows that come from different campaigns"
-            raise sheet.error(row, "realization", f"is on line {sheet.lines[seen[label]]} already. {remedy}")
+            raise cells.error(row, "realization", f"is on line {cells.lines[seen[label]]} already. {remedy}")
     return np.array(labels)

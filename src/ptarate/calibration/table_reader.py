@@ -1,4 +1,4 @@
-"""The cells of a quantile table, as spreadsheets, other programs and people save it."""
+"""Read the cells of a quantile table, as spreadsheets, other programs and people save it."""
 
 import csv
 import io
@@ -14,14 +14,14 @@ from ptarate.base.textfile import read_text
 DELIMITERS = (",", ";", "\t", "|", " ")
 EMPTY = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—"}
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
-KNOWN = {"realization": "realization", "realisation": "realization", "status": "status", "k_true": "k_true"}
+RESERVED = {name: name for name in ("realization", "status", "k_true")} | {"realisation": "realization"}
 
 Row = tuple[int, list[str]]  # the line's number, and its cells
 
 
 @dataclass(frozen=True)
-class Sheet:
-    """Trimmed cells, by column."""
+class Cells:
+    """A table's cells as trimmed text, by column."""
 
     path: Path
     columns: dict[str, list[str]]
@@ -46,18 +46,18 @@ class Sheet:
         )
 
 
-def read_sheet(path: Path) -> Sheet:
-    """Find the delimiter and the header row, and keep the rows below it."""
+def read_cells(path: Path) -> Cells:
+    """The cells below a file's header row. The delimiter and the header are found from the text."""
     text = read_text(path)
     (line, header), rows = _find_header(path, text)
-    names = [_name(cell) for cell in header]
+    names = [_spelled(cell) for cell in header]
     for name in names:
         if name and names.count(name) > 1:
             raise InputError(f"{path}, line {line}: the column {name} appears twice; remove or rename one")
     rows = [(line, cells) for line, cells in rows if cells != header and not cells[0].startswith("#")]
     if not rows:
         raise InputError(f"{path}: there is a header, but no realization below it")
-    if all(len(cells) == len(names) + 1 and cells[-1] for _, cells in rows) and _row_names(rows):
+    if all(len(cells) == len(names) + 1 and cells[-1] for _, cells in rows) and _has_row_names(rows):
         names = ["", *names]
     needed = max(index for index, name in enumerate(names) if name) + 1
     for line, cells in rows:
@@ -67,7 +67,7 @@ def read_sheet(path: Path) -> Sheet:
                 "short, a remark without a leading #, or are there decimal commas in a comma-separated file?"
             )
     columns = {name: [cells[index] for _, cells in rows] for index, name in enumerate(names) if name}
-    return Sheet(path, columns, [line for line, _ in rows])
+    return Cells(path, columns, [line for line, _ in rows])
 
 
 def _find_header(path: Path, text: str) -> tuple[Row, list[Row]]:
@@ -77,11 +77,10 @@ def _find_header(path: Path, text: str) -> tuple[Row, list[Row]]:
         rows = _split(text, delimiter)
         for index, (line, cells) in enumerate(rows[:50]):
             header = [cells[0].lstrip("# "), *cells[1:]]
-            header = (
-                header[1:] if delimiter == " " and not header[0] else header
-            )  # as numpy.savetxt writes it
-            names = [_name(cell) for cell in header if not re.search(r"[,;\t|]| q_", cell, re.IGNORECASE)]
-            named = sum(name in KNOWN or name.startswith("q_") for name in names)
+            if delimiter == " " and not header[0]:  # "# q_a q_b", as numpy.savetxt writes it
+                header = header[1:]
+            names = [_spelled(cell) for cell in header if not re.search(r"[,;\t|]| q_", cell, re.IGNORECASE)]
+            named = sum(name in RESERVED or name.startswith("q_") for name in names)
             below = rows[index + 1 :]
             aligned = bool(below) and len(below[0][1]) == len(header)
             # Splitting at spaces is the last resort, since names and titles hold them.
@@ -105,16 +104,16 @@ def _split(text: str, delimiter: str) -> list[Row]:
     return [(line, cells) for line, cells in rows if any(cells)]
 
 
-def _name(cell: str) -> str:
-    """A header as this project spells it. After a lower-case `q_`, the quantity's name stays as typed."""
+def _spelled(cell: str) -> str:
+    """A column's name as ptarate spells it. After a lower-case `q_`, the quantity's name stays as typed."""
     plain = re.sub(r"[\s_-]+", "_", cell.lower())
-    if plain in KNOWN:
-        return KNOWN[plain]
+    if plain in RESERVED:
+        return RESERVED[plain]
     if plain.startswith("q_") and not cell.startswith("q_"):
         return re.sub(r"log10_a$", "log10_A", plain)
     return cell
 
 
-def _row_names(rows: list[Row]) -> bool:
+def _has_row_names(rows: list[Row]) -> bool:
     """Whether the first cells count the rows from 1, as R's write.table leaves them, under no header."""
     return [cells[0] for _, cells in rows] == [str(row + 1) for row in range(len(rows))]

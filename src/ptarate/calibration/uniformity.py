@@ -1,4 +1,4 @@
-"""Whether one quantity's quantiles are uniform, and if not, what their shape means.
+"""The test of whether one quantity's quantiles are uniform, and the name of their shape if they are not.
 
 Three statistics each have a band: the ECDF, and the mean and the spread of the normal scores Φ⁻¹(q). The ECDF
 sees any shape. The other two are the most powerful tests of a shifted and of a rescaled posterior.
@@ -13,12 +13,12 @@ from ptarate.calibration.bands import band_p_value
 
 STATISTICS = 3
 COVERAGES = (50, 90, 95)
-FARTHEST = 1e-5  # a quantile of exactly 0 or 1 counts as this far from the edge
+EDGE = 1e-5  # a quantile nearer to 0 or 1 counts as this far from it, so that its normal score is finite
 
 
 @dataclass(frozen=True, eq=False)
 class Uniformity:
-    """The test of one quantity."""
+    """The result of testing one quantity's quantiles for uniformity."""
 
     quantiles: np.ndarray  # sorted
     p_values: dict[str, float]  # of `ecdf`, `bias` and `width`, each on its own
@@ -28,7 +28,7 @@ class Uniformity:
 
     @property
     def p_value(self) -> float:
-        """Of the three statistics together, by Bonferroni's bound."""
+        """The p-value of the three statistics together, by Bonferroni's bound."""
         return min(1.0, STATISTICS * min(self.p_values.values()))
 
     @property
@@ -65,7 +65,7 @@ class Uniformity:
 
     @property
     def shapes(self) -> tuple[str, ...]:
-        """What is wrong with the posterior; nothing if the quantity passes."""
+        """The names of the posterior's faults, such as `too narrow`; none if the quantity passes."""
         if self.inside_band:
             return ()
         if len(np.unique(self.quantiles)) <= min(len(self.quantiles) // 4, 10):
@@ -81,10 +81,10 @@ class Uniformity:
 
 
 def judge(quantiles: np.ndarray, threshold: float) -> Uniformity:
-    """Test quantiles in [0, 1], of which there is at least one."""
-    quantiles = _continuous(np.sort(quantiles))
+    """Test one or more quantiles in [0, 1] for uniformity. They fail at a p-value of `threshold` or less."""
+    quantiles = _spread_over_cells(np.sort(quantiles))
     n = len(quantiles)
-    scores = special.ndtri(np.clip(quantiles, FARTHEST, 1 - FARTHEST))
+    scores = special.ndtri(np.clip(quantiles, EDGE, 1 - EDGE))
     squares = float(np.sum((scores - scores.mean()) ** 2))
     p_values = {
         "ecdf": band_p_value(quantiles),
@@ -97,13 +97,13 @@ def judge(quantiles: np.ndarray, threshold: float) -> Uniformity:
     return Uniformity(quantiles, p_values, float(-scores.mean()), width, threshold)
 
 
-def _continuous(quantiles: np.ndarray) -> np.ndarray:
+def _spread_over_cells(quantiles: np.ndarray) -> np.ndarray:
     """Spread coarse quantiles over the cells that they stand for.
 
     Other pipelines write multiples of 1/L, which are not uniform even for a right posterior. The conventions
     differ in how often they give 0 and 1, so take the one under which the column is most likely.
     """
-    cells = _lattice(quantiles)
+    cells = _common_denominator(quantiles)
     if cells is None:
         return quantiles
     rank = np.round(quantiles * cells)
@@ -120,7 +120,7 @@ def _continuous(quantiles: np.ndarray) -> np.ndarray:
     return np.sort(low + jitter * (high - low))
 
 
-def _lattice(quantiles: np.ndarray) -> int | None:
+def _common_denominator(quantiles: np.ndarray) -> int | None:
     """The smallest L up to 1000 for which all quantiles are multiples of 1/L, if they take several values."""
     values = np.unique(quantiles)
     if not 8 <= len(values) <= 1001:

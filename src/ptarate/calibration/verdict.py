@@ -9,7 +9,7 @@ from ptarate.calibration.table import STATUSES, QuantileTable
 from ptarate.calibration.uniformity import Uniformity, judge
 
 FALSE_ALARM = 0.01  # over all the quantities together
-MOST_TROUBLED = 0.02
+MOST_UNSOUND = 0.02  # the share of realizations that may be unconverged, failed or incomplete in a pass
 FEWEST_REALIZATIONS = 30  # fewer could miss a posterior that is off by nearly its whole width
 
 Verdict = Literal["pass", "fail", "inconclusive"]
@@ -17,7 +17,7 @@ Verdict = Literal["pass", "fail", "inconclusive"]
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """Whether an ensemble's posteriors are calibrated."""
+    """The verdict on an ensemble, with its reasons and the test of each quantity."""
 
     verdict: Verdict
     reasons: tuple[str, ...]  # why it is not `pass`
@@ -64,12 +64,12 @@ class Calibration:
             "counts": self.counts,
             "false_alarm_rate": FALSE_ALARM,
             "detectable_bias_sigma": _rounded(self.detectable_bias),
-            "quantities": {name: _entry(test) for name, test in self.quantities.items()},
+            "quantities": {name: _json_entry(test) for name, test in self.quantities.items()},
         }
 
 
 def calibrate(table: QuantileTable) -> Calibration:
-    """Judge every quantile in the table, those of unconverged realizations included."""
+    """The verdict on a table. Every quantile is tested, those of unconverged realizations included."""
     present = {name: column[~np.isnan(column)] for name, column in table.quantiles.items()}
     tested = {name: column for name, column in present.items() if len(column)}
     quantities = {name: judge(column, FALSE_ALARM / len(tested)) for name, column in tested.items()}
@@ -81,20 +81,18 @@ def calibrate(table: QuantileTable) -> Calibration:
 
 
 def _doubts(table: QuantileTable, counts: dict[str, int]) -> list[str]:
-    """What keeps a table that has not failed from passing."""
+    """The reasons why a table cannot pass, even if no quantity fails."""
     total = len(table.status)
     gaps = {name: np.isnan(column) & (table.status == "ok") for name, column in table.quantiles.items()}
     incomplete = int(np.any(list(gaps.values()), axis=0).sum())
-    troubled = total - counts["ok"] + incomplete
+    unsound = total - counts["ok"] + incomplete
     doubts = []
-    if troubled > MOST_TROUBLED * total:
+    if unsound > MOST_UNSOUND * total:
         kinds = [f"{counts[status]} {status}" for status in STATUSES[1:] if counts[status]]
         if incomplete:
             names = ", ".join(name for name, gap in gaps.items() if gap.any())
             kinds.append(f"{incomplete} with no quantile for {names}")
-        doubts.append(
-            f"over {MOST_TROUBLED:.0%} of the {total} realizations are unsound ({', '.join(kinds)})"
-        )
+        doubts.append(f"over {MOST_UNSOUND:.0%} of the {total} realizations are unsound ({', '.join(kinds)})")
     if total < FEWEST_REALIZATIONS:
         doubts.append(f"a pass takes at least {FEWEST_REALIZATIONS} realizations, not {total}")
     elif not table.quantiles:
@@ -102,7 +100,7 @@ def _doubts(table: QuantileTable, counts: dict[str, int]) -> list[str]:
     return doubts
 
 
-def _entry(test: Uniformity) -> dict[str, Any]:
+def _json_entry(test: Uniformity) -> dict[str, Any]:
     return {
         "p_value": _rounded(test.p_value),
         "inside_band": test.inside_band,
@@ -117,5 +115,5 @@ def _entry(test: Uniformity) -> dict[str, Any]:
 
 
 def _rounded(value: float | None) -> float | None:
-    """Six digits, so that the file does not change with the last bits of a library's arithmetic."""
+    """A value to six digits, so that the file does not change with the last bits of the arithmetic."""
     return float(f"{value:.6g}") if value is not None and np.isfinite(value) else None

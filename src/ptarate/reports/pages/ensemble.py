@@ -15,7 +15,7 @@ from ptarate.reports.pages.truth_check import unusual_truths
 from ptarate.reports.pp import pp
 from ptarate.reports.results import EnsembleResult
 
-MEANINGS = {
+SHAPE_MEANINGS = {
     "biased high": "The posterior lies above the truth, so the curve arches upward.",
     "biased low": "The posterior lies below the truth, so the curve sags.",
     "too narrow": "The truth is in the tails too often: the curve rises, then dips.",
@@ -26,23 +26,25 @@ MEANINGS = {
 
 
 def ensemble_page(result: EnsembleResult) -> Page:
+    """The report: the verdict, then one section for each piece of evidence that applies."""
     calibration = result.calibration
     opening = [
         calibration.headline(),
         f"{len(calibration.quantities)} quantities were tested on {result.size}. A correct analysis fails "
         f"this test about {FALSE_ALARM:.0%} of the time.",
     ]
-    fitted = (_tests, _pp, _coverage, _contraction, _counts) if calibration.quantities else ()
-    sections = [build(result) for build in (*fitted, _troubled, _sensitivity, _cost, provenance)]
+    tests = (_tested_quantities, _pp_plots, _coverage, _contraction, _merger_counts)
+    fitted = tests if calibration.quantities else ()
+    sections = [build(result) for build in (*fitted, _unsound_fits, _detectable_bias, _cost, provenance)]
     return Page(
         f"Calibration of {result.name}", calibration.verdict.title(), calibration.verdict, opening, sections
     )
 
 
-def _tests(result: EnsembleResult) -> Section:
+def _tested_quantities(result: EnsembleResult) -> Section:
     tests = result.calibration.quantities
     meanings = [
-        f"{name} is {shape}. {MEANINGS[shape]}" for name, test in tests.items() for shape in test.shapes
+        f"{name} is {shape}. {SHAPE_MEANINGS[shape]}" for name, test in tests.items() for shape in test.shapes
     ]
     header = ["quantity", "result", "p-value", "bias (allowed)", "width (allowed)"]
     table = Table(header, [_test_row(name, test) for name, test in tests.items()])
@@ -69,7 +71,7 @@ def _test_row(name: str, test: Uniformity) -> list[str | Flag]:
     ]
 
 
-def _pp(result: EnsembleResult) -> Section:
+def _pp_plots(result: EnsembleResult) -> Section:
     return Section("PP plots", [pp(result)])
 
 
@@ -87,7 +89,7 @@ def _coverage(result: EnsembleResult) -> Section:
 
 
 def contraction(means: np.ndarray, sds: np.ndarray) -> float | None:
-    """1 − E[posterior variance] / prior variance, with the prior's from the law of total variance."""
+    """The share of the prior's variance that the data remove: Var(mean) / (Var(mean) + E[variance])."""
     prior = np.var(means) + np.mean(sds**2)
     return float(np.var(means) / prior) if len(means) > 1 and prior > 0 else None
 
@@ -99,14 +101,8 @@ def _contraction(result: EnsembleResult) -> Section:
         moments = [record["moments"][name] for record in result.fitted if name in record["moments"]]
         means, sds = np.array(moments, dtype=float).reshape(-1, 2).T
         if len(means) and (share := contraction(means, sds)) is not None:
-            rows.append(
-                [
-                    name,
-                    f"{np.sqrt(np.var(means) + np.mean(sds**2)):.3g}",
-                    f"{np.median(sds):.3g}",
-                    f"{share:.0%}",
-                ]
-            )
+            prior_sd = np.sqrt(np.var(means) + np.mean(sds**2))  # by the law of total variance
+            rows.append([name, f"{prior_sd:.3g}", f"{np.median(sds):.3g}", f"{share:.0%}"])
     text = (
         "The share of the prior's variance that the data remove, on average. Near 0% the posterior is the "
         "prior, and its passing says little about the likelihood: log_likelihood and snr test that."
@@ -115,7 +111,8 @@ def _contraction(result: EnsembleResult) -> Section:
     return Section("Contraction", [text, table] if rows else [])
 
 
-def _counts(result: EnsembleResult) -> Section | None:
+def _merger_counts(result: EnsembleResult) -> Section | None:
+    """The section that sets each fit's P(k) against the true numbers of mergers."""
     if not result.counts_vary:
         return None
     stated, true = count_forecasts(result)
@@ -131,7 +128,8 @@ def _counts(result: EnsembleResult) -> Section | None:
     return Section("Number of mergers", [text, count_reliability(result), table])
 
 
-def _troubled(result: EnsembleResult) -> Section:
+def _unsound_fits(result: EnsembleResult) -> Section:
+    """The section that lists unconverged and failed fits, and counts the warnings of all fits."""
     rows = []
     for record in (record for record in result.records if record["status"] != "ok"):
         number = record["realization"]
@@ -150,7 +148,7 @@ def _troubled(result: EnsembleResult) -> Section:
     return Section("Unconverged and failed realizations", [*listed, table])
 
 
-def _sensitivity(result: EnsembleResult) -> Section | None:
+def _detectable_bias(result: EnsembleResult) -> Section | None:
     bias, n = result.calibration.detectable_bias, len(result.fitted)
     if bias is None:
         return None
