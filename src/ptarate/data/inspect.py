@@ -13,8 +13,7 @@ from ptarate.base.errors import InputError
 from ptarate.config.schema import NoiseSettings
 from ptarate.data.array import Array, Pulsar
 from ptarate.data.chi2 import WhitenedChi2, whitened_chi2
-from ptarate.data.noise.release import Release
-from ptarate.data.noise.terms import default_model, release_noise, releases, white_noise
+from ptarate.data.noise.terms import default_model, release_noise, white_noise, with_dictionaries
 from ptarate.model.constants import DAY_S, YEAR_DAYS
 
 FORMAT_VERSION = 1
@@ -61,9 +60,9 @@ def inspect(array: Array, settings: NoiseSettings | None = None) -> Inspection:
     """Judge each pulsar's own residuals under its noise model alone, at EFAC = 1 and with no signal."""
     settings = settings or NoiseSettings()
     model = default_model(array, settings)
-    released = releases(array, settings) if model == "release" else [None] * len(array.pulsars)
-    pairs = zip(array.pulsars, released, strict=True)
-    rows = (_row(pulsar, release, settings.dm_convention, array.span_s) for pulsar, release in pairs)
+    rows = (
+        _row(pulsar, settings, model, array.span_s) for pulsar in with_dictionaries(array, settings).pulsars
+    )
     return Inspection(model, array.span_mjd, tuple(rows))
 
 
@@ -77,19 +76,19 @@ def noise_warnings(array: Array, settings: NoiseSettings) -> list[str]:
     return [f"{pulsar.name}: {flag}." for pulsar in array.pulsars for flag in _data_flags(pulsar)]
 
 
-def _row(pulsar: Pulsar, release: Release | None, convention: str, span_s: float) -> Row:
-    fit = whitened_chi2(
-        pulsar, release_noise(pulsar, release, convention) if release else white_noise(pulsar), span_s
-    )
+def _row(pulsar: Pulsar, settings: NoiseSettings, model: str, span_s: float) -> Row:
+    noise = release_noise(pulsar, settings) if model == "release" else white_noise(pulsar)
+    fit = whitened_chi2(pulsar, noise, span_s)
     misfit = _misfits(fit)
     flags = _data_flags(pulsar)
     if misfit:
         flags.append(f"the noise model does not fit, with χ²/dof = {fit.chi2 / fit.dof:.3g}")
     if fit.dof < 1:
         flags.append("the timing model absorbs every TOA, so the pulsar adds nothing")
-    if release and release.dm:
-        other = "enterprise" if convention == "temponest" else "temponest"
-        rival = whitened_chi2(pulsar, release_noise(pulsar, release, other), span_s)
+    if any(label.startswith("DM(") for label in noise.labels):
+        other = "enterprise" if settings.dm_convention == "temponest" else "temponest"
+        rescaled = release_noise(pulsar, settings.model_copy(update={"dm_convention": other}))
+        rival = whitened_chi2(pulsar, rescaled, span_s)
         if rival.log_likelihood - fit.log_likelihood > _CONVENTION_LOG_RATIO:
             flags.append(f"the DM noise fits far better with noise.dm_convention: {other}")
     return Row(
@@ -99,7 +98,7 @@ def _row(pulsar: Pulsar, release: Release | None, convention: str, span_s: float
         backends=len(np.unique(pulsar.backends)),
         median_error_ns=float(np.median(pulsar.errors_s) * 1e9),
         timing_parameters=len(pulsar.toas_s) - fit.dof,
-        noise_terms=_terms(release) if release else (),
+        noise_terms=noise.labels,
         chi2=fit.chi2,
         dof=fit.dof,
         misfit=misfit,
@@ -120,21 +119,6 @@ def _data_flags(pulsar: Pulsar) -> list[str]:
     copies = len(rows) - len(np.unique(rows, axis=0)) if pulsar.residuals_s.any() else 0
     repeated = [f"{copies} TOAs are exact copies of others, and count twice"] if copies else []
     return [*pulsar.caveats, *repeated]
-
-
-def _terms(release: Release) -> tuple[str, ...]:
-    """With the number of modes of each process."""
-    white = release.white.values()
-    terms = ["EFAC"]
-    terms += ["EQUAD"] * any(each.t2equad_s or each.tnequad_s for each in white)
-    terms += ["ECORR"] * any(each.ecorr_s for each in white)
-    processes = [
-        ("red", release.red),
-        ("DM", release.dm),
-        *(("chromatic", each) for each in release.chromatic),
-    ]
-    terms += [f"{label}({process.modes})" for label, process in processes if process]
-    return (*terms, *["dip"] * len(release.dips))
 
 
 def render(found: Inspection) -> Group:
