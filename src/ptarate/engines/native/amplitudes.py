@@ -14,13 +14,14 @@ from ptarate.likelihood.algebra import cholesky, solve_lower, solve_upper
 
 # How many partners there are, the SNR² above which they were chosen, and how many bursts they were chosen from.
 Partners = tuple[int, float, int]
+_SEEN, _LOUD = 4.0**2, 20.0**2  # SNR²
 
 
 @kernel
 def choose_partners(chain: Chain, others: int) -> Partners:
-    """Those of the first `others` trial bursts that pass a random threshold in loudness."""
+    """Those of the first `others` trial bursts that pass a random threshold: none, all, the seen or the loud."""
     u, found = chain.rng.random(), 0
-    threshold = np.inf if u < 0.4 else 0.0 if u < 0.5 else 16.0 if u < 0.85 else 400.0
+    threshold = np.inf if u < 0.4 else 0.0 if u < 0.5 else _SEEN if u < 0.85 else _LOUD
     for j in range(others if threshold < np.inf else 0):
         if snr_squared(chain, chain.trial[j]) >= threshold:
             chain.members[found] = j

@@ -26,6 +26,13 @@ def draw_epoch_sky(chain: Chain, burst: np.record) -> None:
 
 
 @kernel
+def choose_coordinates(chain: Chain) -> tuple[bool, bool]:
+    """Whether to step the epoch, and whether to step the sky position. Three times in ten it is both."""
+    u = chain.rng.random()
+    return u < 0.6, u > 0.3
+
+
+@kernel
 def _days(chain: Chain, scale: float) -> float:
     low, high = chain.prior.t0_mjd
     return EPOCH_SCALE * scale * min(chain.like.data.span_days, 4 * (high - low))

@@ -44,7 +44,7 @@ class MarkovChain:
         self.stage, self.phase = self.stage + 1, 0
 
     def run(self, problem: Problem, plan: Plan) -> Iterator[None]:
-        """Finish this stage, pausing wherever the walker could be saved."""
+        """Finish this stage, pausing wherever the chain could be saved."""
         phases, kind = plan.phases(self.stage, self.tempered_from), problem.fast.kind
         while self.phase < len(phases):
             phase = phases[self.phase]

@@ -1,4 +1,4 @@
-"""How often each move is made."""
+"""The move schedule: how often each move is made."""
 
 from collections.abc import Mapping
 
@@ -50,4 +50,5 @@ def shares(model: Model, kind: int, pivoted: bool, quiet: bool, has_peaks: bool 
 
 
 def move_list(parts: Mapping[Move, int]) -> np.ndarray:
+    """Each move as often as its share, for the sampler to pick from."""
     return np.repeat(np.array(list(parts), np.int64), list(parts.values()))

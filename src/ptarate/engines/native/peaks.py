@@ -1,4 +1,4 @@
-"""Places about which births and jumps are tried: the matched filter's peaks, and the bursts of earlier draws.
+"""Peaks, near which births and jumps are tried: those of the matched filter, and the bursts of earlier draws.
 
 Where mergers are rare, a burst needs an SNR near 8 just to even the odds. It is then so small a target that blind
 births miss it in every chain, and the chains would agree on no burst. Where they are common, it is the bursts on
@@ -23,21 +23,21 @@ _LEAST_LEARNED_SNR = 3.5
 _NARROWEST = 0.15  # radians; what comes and goes beside a loud burst is broader than that burst
 
 
-def matched_filter(problem: Problem, point: Points, places: np.ndarray) -> np.ndarray:
+def matched_filter(problem: Problem, point: Points, trials: np.ndarray) -> np.ndarray:
     """The SNR² of the best further burst at each (epoch, cos θ, φ)."""
-    b, gram = problem.fast.probe(point, *places.T)
+    b, gram = problem.fast.probe(point, *trials.T)
     return np.einsum("ni,nij,nj->n", b, np.linalg.pinv(gram, rcond=1e-8, hermitian=True), b)
 
 
-def box(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+def epoch_sky_bounds(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     first, last = problem.model.t0_mjd
     return np.array([first, -1, 0]), np.array([last, 1, 2 * np.pi])
 
 
-def make_peaks(problem: Problem, places: np.ndarray, radians: np.ndarray) -> np.ndarray:
+def make_peaks(problem: Problem, trials: np.ndarray, radians: np.ndarray) -> np.ndarray:
     """From rows of (epoch, cos θ, φ). Near either end of the data, a ramp changes its shape sooner."""
-    peaks, data = np.zeros(len(places), PEAK), problem.fast.data
-    peaks["t0_mjd"], peaks["cos_theta"], peaks["phi"] = t0_mjd, cos_theta, phi = places.T
+    peaks, data = np.zeros(len(trials), PEAK), problem.fast.data
+    peaks["t0_mjd"], peaks["cos_theta"], peaks["phi"] = t0_mjd, cos_theta, phi = trials.T
     sin_theta, x = np.sqrt(1 - cos_theta**2), (t0_mjd - data.origin_mjd) / data.span_days
     peaks["x"], peaks["y"], peaks["z"] = sin_theta * np.cos(phi), sin_theta * np.sin(phi), cos_theta
     span_days = min(data.span_days, 4 * np.ptp(problem.model.t0_mjd))
@@ -53,40 +53,40 @@ def _point(states: States, row: int, count: int) -> Points:
     return Points(draws.catalogs[0], np.array([count]), head["efac"], head["log10_A"], red_noise)
 
 
-def peak(problem: Problem, point: Points, rng: np.random.Generator) -> tuple[float, ...]:
+def loudest_peak(problem: Problem, point: Points, rng: np.random.Generator) -> tuple[float, ...]:
     """The epoch, cos θ, φ and SNR of the best further burst."""
-    low, high = box(problem)
-    places = rng.uniform(low, high, (_BROAD, 3))
+    low, high = epoch_sky_bounds(problem)
+    trials = rng.uniform(low, high, (_BROAD, 3))
     for reach in (0.06, 0.02):
-        best = places[np.argsort(matched_filter(problem, point, places))[-4:]]
+        best = trials[np.argsort(matched_filter(problem, point, trials))[-4:]]
         steps = reach * (high - low) * rng.standard_normal((_CLOSE // len(best), *best.shape))
-        places = np.concatenate([best, *np.clip(best + steps, low, high)])
-    power = matched_filter(problem, point, places)
-    return *places[np.argmax(power)], np.sqrt(max(power.max(), 0))
+        trials = np.concatenate([best, *np.clip(best + steps, low, high)])
+    power = matched_filter(problem, point, trials)
+    return *trials[np.argmax(power)], np.sqrt(max(power.max(), 0))
 
 
 def matched_filter_peaks(problem: Problem, ladder: States, rng: np.random.Generator) -> np.ndarray:
     """Under the coldest state's noise: the loudest burst in the data, and the loudest that its catalog leaves."""
     counts = sorted({0, int(ladder.head["count"][0])})
-    peaks = np.array([peak(problem, _point(ladder, 0, count), rng) for count in counts])
+    peaks = np.array([loudest_peak(problem, _point(ladder, 0, count), rng) for count in counts])
     peaks = peaks[peaks[:, 3] > _LEAST_PEAK_SNR]
     radians = _PEAK_WIDTHS / peaks[:, 3:]
     return make_peaks(problem, peaks[:, :3].repeat(len(_PEAK_WIDTHS), axis=0), radians.ravel())
 
 
 def learned_peaks(problem: Problem, chains: Sequence[States]) -> np.ndarray:
-    """Some of the detectable bursts in these draws. Those at seldom visited places are favoured."""
+    """Some of the detectable bursts in these draws. Those at seldom visited epochs and positions are favoured."""
     draws = convert.to_draws(chains)
     sources = draws.catalogs[np.arange(draws.catalogs.shape[-1]) < draws.counts[..., None]]
     sources = np.random.default_rng(0).permutation(sources)[:_CANDIDATES]
     if len(sources) == 0:
         return np.zeros(0, PEAK)
-    places = np.column_stack([sources[name] for name in ("t0_mjd", "cos_theta", "phi")])
+    trials = np.column_stack([sources[name] for name in ("t0_mjd", "cos_theta", "phi")])
     amplitudes = sources["strain"] * np.array([np.cos(2 * sources["psi"]), np.sin(2 * sources["psi"])])
-    gram = problem.fast.probe(_point(chains[0], -1, 0), *places.T)[1]
+    gram = problem.fast.probe(_point(chains[0], -1, 0), *trials.T)[1]
     snr = np.sqrt(np.abs(np.einsum("in,nij,jn->n", amplitudes, gram, amplitudes)))
     seen = snr > _LEAST_LEARNED_SNR
-    peaks = make_peaks(problem, places[seen], np.maximum(1.2 / snr[seen], _NARROWEST))
+    peaks = make_peaks(problem, trials[seen], np.maximum(1.2 / snr[seen], _NARROWEST))
     if len(peaks) <= _LEARNED:
         return peaks
     shares = np.cumsum(_crowding(peaks) ** -0.75)

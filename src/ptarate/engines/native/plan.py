@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ptarate.engines.interface import Problem
-from ptarate.engines.native.peaks import box, matched_filter, peak
+from ptarate.engines.native.peaks import epoch_sky_bounds, loudest_peak, matched_filter
 from ptarate.likelihood.interface import Points
 from ptarate.likelihood.layout import BACKGROUND, RED, WHITE
 from ptarate.model.catalog import SOURCE
@@ -48,7 +48,7 @@ _QUIET = 0.25  # the likelihood's lowest power for data with no burst above an S
 
 @dataclass(frozen=True)
 class Phase:
-    """A stretch of a chain. `betas` is draws × temperatures; only a stage's last phase keeps its draws."""
+    """A warm-up or sampling phase. `betas` is draws × temperatures. A stage keeps its last phase's draws."""
 
     betas: np.ndarray
     rounds: int
@@ -81,7 +81,7 @@ def _hottest(problem: Problem) -> float:
     """The likelihood's power at which the data's loudest burst is just lost, by a coarse matched filter."""
     if problem.fast.kind == RED:
         return 0.01
-    places = np.random.default_rng(0).uniform(*box(problem), (_PROBES, 3))
+    places = np.random.default_rng(0).uniform(*epoch_sky_bounds(problem), (_PROBES, 3))
     snr_squared = matched_filter(problem, _rough_noise(problem), places)
     return float(np.clip(10 / max(np.nanmax(snr_squared), 1), 1e-8, _QUIET))
 
@@ -91,7 +91,9 @@ def _needs_peaks(problem: Problem) -> bool:
     model, kind, rng = problem.model, problem.fast.kind, np.random.default_rng(0)
     if model.count != "free":
         # One search here spares the chains theirs, in the many data sets that hold no peak.
-        return model.count > 0 and (kind == RED or peak(problem, _rough_noise(problem), rng)[3] > _LEAST_SNR)
+        return model.count > 0 and (
+            kind == RED or loudest_peak(problem, _rough_noise(problem), rng)[3] > _LEAST_SNR
+        )
     # Under white noise, blind births are cheap enough to find the bursts that a fair rate makes likely.
     return kind != WHITE or bool(np.median(model.derive(model.draw_hyper(rng, size=64))[:, 0]) < _RARE)
 
@@ -102,6 +104,8 @@ def calls_for_tempering(stage: int, rhat: float) -> bool:
 
 
 class Plan:
+    """The phases of each stage, for one data set."""
+
     annealed = slice(2 * _ANNEALING_STEPS // 3, None)  # the warm-up's draws at full power
 
     def __init__(self, problem: Problem) -> None:
@@ -120,7 +124,7 @@ class Plan:
         self.budget = settings.native.max_moves or round(usual.budget * max(demand, 1))
 
     def _annealing(self) -> np.ndarray:
-        """The last third is at full power."""
+        """The likelihood's power through the warm-up, whose last third is at full power."""
         return self._hottest ** np.clip(np.linspace(1, -0.5, _ANNEALING_STEPS), 0, None)[:, None]
 
     def phases(self, stage: int, tempered_from: int) -> list[Phase]:

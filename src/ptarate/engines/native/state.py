@@ -17,7 +17,7 @@ HEAD = np.dtype(
     ],
     align=True,
 )
-# A place worth trying, with the widths of a proposal about it. A chain's peaks are equally likely.
+# An epoch and sky position worth trying, with the widths of a proposal about it. A chain's peaks are equally likely.
 PEAK = np.dtype(
     [(name, np.float64) for name in ("t0_mjd", "cos_theta", "phi", "x", "y", "z", "days", "radians")],
     align=True,

@@ -15,6 +15,7 @@ from ptarate.model.populations import kernels as population
 
 @kernel
 def pick(chain: Chain, n: int) -> int:
+    """A whole number below n, at random."""
     return min(int(chain.rng.random() * n), n - 1)
 
 
@@ -64,6 +65,7 @@ def place(chain: Chain, count: int, j: int) -> None:
 
 @kernel
 def keep(chain: Chain, count: int, log_likelihood: float) -> None:
+    """Adopt the first `count` trial bursts."""
     copy_bursts(chain.bursts, chain.trial, count)
     chain.head[0].count, chain.head[0].log_likelihood = count, log_likelihood
 
@@ -121,6 +123,7 @@ def set_binary(chain: Chain, burst: np.record, distance_mpc: float, mass_ratio: 
 
 @kernel
 def weigh(chain: Chain, burst: np.record, hyper: np.ndarray) -> None:
+    """Set the burst's log density in the population."""
     burst.log_density = population.log_density(
         chain.prior, burst.chirp_mass, burst.distance_mpc, burst.mass_ratio, hyper
     )

@@ -1,4 +1,8 @@
-"""The moves. Each keeps the tempered posterior, and returns whether it was accepted."""
+"""The moves of the reversible-jump sampler (Green 1995). Each returns whether it was accepted.
+
+Each keeps the tempered posterior π(Λ) p(k | λ) Π p(source | Λ) L^β. A move's file gives its acceptance ratio R,
+where 𝓛 = (L′/L)^β, and a prime marks the proposed state. `trial.decide` supplies 𝓛 and the ratio of p(k).
+"""
 
 from enum import IntEnum
 

@@ -1,4 +1,8 @@
-"""Birth of a source from the population, or the death of one."""
+"""Birth of a source drawn from the population, or the death of one chosen at random (Green 1995).
+
+The source's prior cancels its proposal, and the 1/(k + 1) of choosing it for death cancels the k + 1 places that
+it could take in the catalog. For a birth, R = 𝓛 p(k + 1) / p(k) = 𝓛 λ / (k + 1).
+"""
 
 from ptarate.base.jit import kernel
 from ptarate.engines.native import epoch_sky, trial
@@ -7,7 +11,6 @@ from ptarate.engines.native.state import Chain
 
 @kernel
 def birth(chain: Chain) -> bool:
-    """The source's prior cancels its proposal, and the 1/k! is in p(k)."""
     count = trial.begin(chain)
     if chain.rng.random() < 0.5:
         if count == chain.prior.max_sources:

@@ -1,4 +1,8 @@
-"""Redraw EFAC: by Gibbs sampling without a background, and otherwise by a step in its logarithm."""
+"""Redraw EFAC e, whose prior is uniform.
+
+Under white noise L^β ∝ e^−βn exp(−βχ² / 2e²), so βχ² / 2e² is a gamma variate of shape (βn − 1)/2: a Gibbs draw,
+kept if it lies in the prior. Otherwise ln e takes a Gaussian step, and R = 𝓛 e′/e.
+"""
 
 import numpy as np
 
@@ -8,6 +12,10 @@ from ptarate.engines.native.state import Chain
 from ptarate.likelihood import background, layout
 from ptarate.model.populations.kernels import within
 
+_GIBBS_SHARE = 0.8  # steps stay in the mix, for a prior that cuts off the bulk of the Gibbs draws
+_USUAL_SHARE = 0.8
+_USUAL_STEP, _ANY_STEP = (1.0, 5.0), (0.01, 100.0)  # in widths of the posterior
+
 
 @kernel
 def efac(chain: Chain) -> bool:
@@ -16,16 +24,11 @@ def efac(chain: Chain) -> bool:
         head.beta * like.data.dof,
         head.beta * background.remaining_chi2(like, chain.bursts, head.count),
     )
-    # Steps stay in the mix, for a prior that cuts off the bulk of the Gibbs draws.
-    gibbs = like.kind == layout.WHITE and dof > 3 and rng.random() < 0.8
+    gibbs = like.kind == layout.WHITE and dof > 3 and rng.random() < _GIBBS_SHARE
     if gibbs:
         value = np.sqrt(chi2 / (2 * rng.standard_gamma((dof - 1) / 2)))
     else:
-        scale = (
-            trial.log_uniform(chain, 1.0, 5.0)
-            if rng.random() < 0.8
-            else trial.log_uniform(chain, 0.01, 100.0)
-        )
+        scale = trial.log_uniform(chain, *(_USUAL_STEP if rng.random() < _USUAL_SHARE else _ANY_STEP))
         value = head.efac * np.exp(scale / np.sqrt(2 * dof + 4) * rng.standard_normal())
     if not within(value, chain.prior.efac):
         return False

@@ -1,4 +1,10 @@
-"""Birth at a random epoch and position with fitted amplitudes, or the matching death."""
+"""Birth at a random epoch and sky position with amplitudes that fit the data, or the matching death.
+
+The amplitudes a come from their Gaussian q(a) of `amplitudes`, and the distance and mass ratio from a log-uniform
+q(D, q). With g the density of the epoch and position over their prior's, which is 1 here, a birth has
+
+    R = 𝓛 [λ / (k + 1)] p(a, D, q | Λ) / [g q(a) q(D, q)].
+"""
 
 import numpy as np
 
@@ -9,7 +15,7 @@ from ptarate.engines.native.state import Chain
 
 @kernel
 def log_binary_proposal(chain: Chain, burst: np.record) -> float:
-    """Distance and mass ratio are proposed log-uniformly."""
+    """ln q(D, q), the log-uniform density of `propose_binary`."""
     (near, far), (equal, unequal) = chain.prior.distance_mpc, chain.prior.mass_ratio
     ratio_width = burst.mass_ratio * np.log(unequal / equal) if equal < unequal else 1.0
     return -np.log(burst.distance_mpc * np.log(far / near) * ratio_width)
@@ -24,23 +30,23 @@ def propose_binary(chain: Chain, burst: np.record) -> None:
 
 
 @kernel
-def add_fitted(chain: Chain, count: int, log_place_density: float) -> bool:
+def add_fitted(chain: Chain, count: int, log_epoch_sky_density: float) -> bool:
     """Try the trial's first `count` bursts with the next one, whose epoch and position are set."""
     burst = chain.trial[count]
     propose_binary(chain, burst)
     partners = amplitudes.choose_partners(chain, count)
     log_ratio = (
-        amplitudes.release(chain, partners, count) - log_place_density - log_binary_proposal(chain, burst)
+        amplitudes.release(chain, partners, count) - log_epoch_sky_density - log_binary_proposal(chain, burst)
     )
     trial.place(chain, count + 1, count)
     return trial.decide(chain, count + 1, log_ratio + amplitudes.refit(chain, partners, count + 1))
 
 
 @kernel
-def drop_fitted(chain: Chain, count: int, log_place_density: float) -> float:
+def drop_fitted(chain: Chain, count: int, log_epoch_sky_density: float) -> float:
     """Take the last burst out of the trial, as the reverse of `add_fitted`. Returns its share of the log ratio."""
     partners = amplitudes.choose_partners(chain, count - 1)
-    log_ratio = log_place_density + log_binary_proposal(chain, chain.trial[count - 1])
+    log_ratio = log_epoch_sky_density + log_binary_proposal(chain, chain.trial[count - 1])
     log_ratio += amplitudes.release(chain, partners, count)
     return log_ratio + amplitudes.refit(chain, partners, count - 1)
 

@@ -1,4 +1,7 @@
-"""Birth about one of the peaks, with fitted amplitudes; or the matching death."""
+"""Birth near a matched-filter peak, with fitted amplitudes; or the matching death.
+
+R is that of `fitted_birth`, with g the density of the mixture about the peaks.
+"""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""Move one burst from about one peak to about another, with fitted amplitudes."""
+"""Move one burst from near one peak to near another, with fitted amplitudes a.
+
+It is an independence proposal from the mixture g about the peaks: R = 𝓛 [p(a′) / g′ q(a′)] [g q(a) / p(a)].
+"""
 
 import numpy as np
 

@@ -1,7 +1,8 @@
-"""Swap a source of the population for a fitted burst about one of the peaks, or back.
+"""Swap a source of the population for a fitted burst near a peak, or back.
 
 With a fixed count there are no births, and this is the only way between a quiet source and a loud burst that the
-population would all but never draw.
+population would all but never draw. It is a death of `birth` and a birth of `peak_birth` at once, so towards the
+peak R = 𝓛 p(a, D, q | Λ) / [g q(a) q(D, q)].
 """
 
 import numpy as np
@@ -14,7 +15,6 @@ from ptarate.engines.native.state import Chain
 
 @kernel
 def peak_replace(chain: Chain) -> bool:
-    """The population's source has a prior that cancels its proposal, as in `birth`."""
     count = trial.begin(chain)
     if count == 0:
         return False

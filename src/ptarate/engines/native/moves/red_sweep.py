@@ -1,4 +1,7 @@
-"""Update every pulsar's red noise, and then the background's Earth term."""
+"""Update every pulsar's red noise, and then the background's Earth term.
+
+Each step of a pulsar's (log10 A, γ) is symmetric under a uniform prior, so R = 𝓛. The Earth term is a Gibbs draw.
+"""
 
 import numpy as np
 

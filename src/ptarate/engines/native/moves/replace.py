@@ -1,4 +1,4 @@
-"""Redraw one source from the population."""
+"""Redraw one source from the population. The proposal is the prior, so R = 𝓛."""
 
 from ptarate.base.jit import kernel
 from ptarate.engines.native import epoch_sky, trial

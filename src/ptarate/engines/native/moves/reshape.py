@@ -1,10 +1,16 @@
-"""Change one source's distance and mass ratio at constant strain, which the data cannot see."""
+"""Change one source's distance D and mass ratio q at constant strain, which the data cannot see.
+
+The step is symmetric in ln D and ln q, and ln Mc follows with a unit Jacobian: R = p(source′) D′ q′ / [p(source) D q].
+"""
 
 import numpy as np
 
 from ptarate.base.jit import kernel
 from ptarate.engines.native import trial
 from ptarate.engines.native.state import Chain
+
+_REDRAW_SHARE = 0.6
+_STEP = (0.02, 1.0)  # as a share of the range
 
 
 @kernel
@@ -24,7 +30,7 @@ def reshape(chain: Chain) -> bool:
     if count == 0:
         return False
     burst, prior = chain.trial[trial.pick(chain, count)], chain.prior
-    share = 1.0 if chain.rng.random() < 0.6 else trial.log_uniform(chain, 0.02, 1.0)
+    share = 1.0 if chain.rng.random() < _REDRAW_SHARE else trial.log_uniform(chain, *_STEP)
     before = burst.log_density + np.log(burst.distance_mpc * burst.mass_ratio)
     distance_mpc = _step(chain, burst.distance_mpc, prior.distance_mpc, share)
     trial.set_binary(chain, burst, distance_mpc, _step(chain, burst.mass_ratio, prior.mass_ratio, share))

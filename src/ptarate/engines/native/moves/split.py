@@ -1,7 +1,9 @@
-"""Split one burst into two on either side of it, or merge two into one between them.
+"""Split one burst into two on either side of it, or merge two into one between them (Richardson and Green 1997).
 
 The data fix the pair's weighted centre, so the heavier part must give way as the lighter one leaves. The pair is
 drawn with the heavier part at the parent, and then carried back by a share of its separation, which keeps volume.
+Both directions choose the heavier part among k bursts. With g the density of the twin's epoch, position, distance
+and mass ratio, a split has R = 𝓛 [λ / (k + 1)] [p(a′) / q(a′)] [q(a) / p(a)] / g, where a′ holds both amplitudes.
 """
 
 import numpy as np
@@ -10,6 +12,8 @@ from ptarate.base.jit import kernel
 from ptarate.engines.native import amplitudes, epoch_sky, trial
 from ptarate.engines.native.moves.fitted_birth import log_binary_proposal, propose_binary
 from ptarate.engines.native.state import Chain
+
+_EPOCH_STEP, _SKY_STEP = (0.04, 0.8), (0.05, 1.5)  # radians
 
 
 @kernel
@@ -26,7 +30,6 @@ def _log_proposal(
 
 @kernel
 def split(chain: Chain) -> bool:
-    """Both directions choose the anchor among the same number of bursts, so that choice cancels."""
     count, growing = trial.begin(chain), chain.rng.random() < 0.5
     size = count + 1 if growing else count
     if size < 2 or size > chain.prior.max_sources:
@@ -35,7 +38,7 @@ def split(chain: Chain) -> bool:
         trial.choose_last(chain, size)
     trial.choose_last(chain, size - 1)
     anchor, twin = chain.trial[size - 2], chain.trial[size - 1]
-    epoch_scale, sky_scale = trial.log_uniform(chain, 0.04, 0.8), trial.log_uniform(chain, 0.05, 1.5)
+    epoch_scale, sky_scale = trial.log_uniform(chain, *_EPOCH_STEP), trial.log_uniform(chain, *_SKY_STEP)
     share = 0.5 * chain.rng.random() ** 2
     if growing:
         chain.trial[size - 1] = anchor
