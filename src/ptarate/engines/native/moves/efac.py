@@ -28,7 +28,8 @@ def efac(chain: Chain) -> bool:
     if gibbs:
         value = np.sqrt(chi2 / (2 * rng.standard_gamma((dof - 1) / 2)))
     else:
-        scale = trial.log_uniform(chain, *(_USUAL_STEP if rng.random() < _USUAL_SHARE else _ANY_STEP))
+        usual = rng.random() < _USUAL_SHARE
+        scale = trial.log_uniform(chain, *_USUAL_STEP) if usual else trial.log_uniform(chain, *_ANY_STEP)
         value = head.efac * np.exp(scale / np.sqrt(2 * dof + 4) * rng.standard_normal())
     if not within(value, chain.prior.efac):
         return False

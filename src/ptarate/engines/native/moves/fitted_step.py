@@ -31,7 +31,7 @@ def fitted_step(chain: Chain) -> bool:
     log_ratio = amplitudes.release(chain, partners, count)
     local = chain.rng.random() < _LOCAL_SHARE
     in_epoch, in_sky = epoch_sky.choose_coordinates(chain)
-    factor = trial.log_uniform(chain, *(_LOCAL_STEP if local else _LONG_STEP))
+    factor = trial.log_uniform(chain, *_LOCAL_STEP) if local else trial.log_uniform(chain, *_LONG_STEP)
     scale, start = factor * _width(chain, burst) if local else factor, burst.t0_mjd
     if in_epoch and not epoch_sky.step_epoch(chain, burst, scale):
         return False
