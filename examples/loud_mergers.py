@@ -3,7 +3,7 @@
 To write yours in plain numpy, drop the two decorators from each method and add `self` as its first argument.
 """
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numba import njit
@@ -21,33 +21,30 @@ class LoudMergers(Population):
     }
     labels: ClassVar = {"log10_rate": r"$\log_{10}\lambda$", "alpha": r"$\alpha$", "nu": r"$\nu$"}
 
-    def constants(self) -> np.ndarray:
-        return np.array([*np.divide(self.domain.chirp_mass, 1e9), *self.domain.distance_mpc])
-
     @staticmethod
     @njit(cache=True)
-    def derive(hyper: np.ndarray, constants: np.ndarray) -> tuple[float, float, float]:
-        log10_rate, alpha, nu = hyper
-        light, heavy, near, far = constants
+    def derive(hyper: Any, domain: Any) -> tuple[float, float, float]:
+        light, heavy = domain.chirp_mass[0] / 1e9, domain.chirp_mass[1] / 1e9
+        near, far = domain.distance_mpc
+        alpha, nu = hyper.alpha, hyper.nu
         masses = (light**-alpha - heavy**-alpha) / alpha
         mean_power = (heavy ** (5 / 3 - alpha) - light ** (5 / 3 - alpha)) / (5 / 3 - alpha) / masses
         norm = masses / np.log(10) * (far ** (nu + 1) - near ** (nu + 1)) / (nu + 1)
-        return 10**log10_rate, np.log10(3e-16) + (log10_rate + np.log10(mean_power)) / 2, np.log(norm)
+        log10_A = np.log10(3e-16) + (hyper.log10_rate + np.log10(mean_power)) / 2
+        return 10**hyper.log10_rate, log10_A, np.log(norm)
 
     @staticmethod
     @njit(cache=True)
     def log_density(
-        chirp_mass: float, distance_mpc: float, mass_ratio: float, hyper: np.ndarray, constants: np.ndarray
+        chirp_mass: float, distance_mpc: float, mass_ratio: float, hyper: Any, domain: Any
     ) -> float:
-        _, alpha, nu = hyper
-        return nu * np.log(distance_mpc) - alpha * np.log(chirp_mass / 1e9)
+        return hyper.nu * np.log(distance_mpc) - hyper.alpha * np.log(chirp_mass / 1e9)
 
     @staticmethod
     @njit(cache=True)
-    def sample(
-        rng: np.random.Generator, hyper: np.ndarray, constants: np.ndarray
-    ) -> tuple[float, float, float]:
-        _, alpha, nu = hyper
-        light, heavy, near, far = constants
+    def sample(rng: np.random.Generator, hyper: Any, domain: Any) -> tuple[float, float, float]:
+        light, heavy = domain.chirp_mass[0] / 1e9, domain.chirp_mass[1] / 1e9
+        near, far = domain.distance_mpc
+        alpha, nu = hyper.alpha, hyper.nu
         mass = rng.uniform(heavy**-alpha, light**-alpha) ** (-1 / alpha)
         return 1e9 * mass, rng.uniform(near ** (nu + 1), far ** (nu + 1)) ** (1 / (nu + 1)), 1.0

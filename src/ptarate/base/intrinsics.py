@@ -1,4 +1,4 @@
-"""Three things that numba lacks: tuples by reference, calls by address, and prefetching.
+"""What numba lacks: tuples by reference, calls by address, prefetching, and a fixed order of rounding.
 
 The kernels (see ptarate.base.jit) share named tuples of some forty arrays. numba copies every word of a tuple at each
 call, which costs more than a move does; a reference is one word.
@@ -83,6 +83,17 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
+def _rounded(typing_context: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()])
+        fence = cgutils.get_or_insert_function(builder.module, kind, "llvm.arithmetic.fence.f64")
+        return builder.call(fence, arguments)
+
+    return types.float64(types.float64), generate
+
+
+# rounded(x): x, worked out apart from the sum around it. A last bit that moves would change stored campaigns' draws.
+rounded: Any = intrinsic(_rounded)
 # by_reference(tuple): valid until the calling function returns; pass it an argument of that function.
 by_reference: Any = intrinsic(_by_reference)
 # call_back(address, n): call the C function int64(int64) at that address.

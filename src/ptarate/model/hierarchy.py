@@ -16,6 +16,7 @@ from ptarate.model.populations import kernels
 from ptarate.model.populations.adapter import PopulationAdapter
 from ptarate.model.populations.registry import population_class
 from ptarate.model.populations.shapes import gauss_legendre
+from ptarate.model.priors.vector import PriorVector
 from ptarate.model.signals.registry import SIGNALS
 
 _LABELS = {
@@ -49,8 +50,8 @@ class Model:
         self.t0_mjd = settings.domain.t0_mjd
         self.population = population_class(settings.model)(settings.domain)
         self.names = tuple(self.population.priors)
-        self.bounds = np.array([settings.priors[name] for name in self.names], dtype=float)
-        self.free = self.bounds[:, 0] < self.bounds[:, 1]
+        self.priors = PriorVector({name: settings.priors[name] for name in self.names}, "population.priors")
+        self.bounds, self.free = self.priors.bounds, self.priors.free
         self.background = Background(background, predicted=bool(self.population.background))
         self.has_background = self.background.present
         self.max_sources, self.count = settings.max_sources, settings.count
@@ -76,9 +77,7 @@ class Model:
             exchange=adapter.exchange,
             constants=adapter.constants,
             strain=address_of(self.signal.source_strain, kernels.STRAIN_SIGNATURE),
-            low=self.bounds[:, 0].copy(),
-            high=self.bounds[:, 1].copy(),
-            free=np.flatnonzero(self.free),
+            hyperprior=self.priors.compiled,
             lambda_limits=self.lambda_limits,
             log10_A_limits=self.log10_A_limits,
             t0_mjd=self.t0_mjd,
@@ -107,7 +106,7 @@ class Model:
     @cached_property
     def varying_derived(self) -> tuple[str, ...]:
         """Those of `lambda` and `log10_A` that the free hyperparameters change."""
-        derived = self.derive(self.draw_box(np.random.default_rng(0), 16))
+        derived = self.derive(self.priors.draw(np.random.default_rng(0), 16))
         spreads = np.ptp(derived[:, :2], axis=0)
         return tuple(name for name, spread in zip(("lambda", "log10_A"), spreads, strict=True) if spread > 0)
 
@@ -119,11 +118,12 @@ class Model:
         return passes
 
     def log_hyperprior(self, hyper: ArrayLike) -> np.ndarray:
-        """0 inside the box and the cuts, and −∞ outside."""
+        """ln π(Λ) up to a constant, and −∞ outside the priors' support or `population.limits`."""
         rows = self._rows(hyper)
-        inside = np.all((self.bounds[:, 0] <= rows) & (rows <= self.bounds[:, 1]), axis=1)
+        log_density = self.priors.log_density(rows)
+        inside = log_density > -np.inf
         inside[inside] = self._passes_limits(self.derive(rows[inside]))
-        return np.where(inside, 0.0, -np.inf).reshape(np.shape(hyper)[:-1])[()]
+        return np.where(inside, log_density, -np.inf).reshape(np.shape(hyper)[:-1])[()]
 
     def log_count_prior(self, rate: ArrayLike) -> np.ndarray:
         """ln p(k | λ, max_sources) for k = 0 … max_sources, along a new last axis."""
@@ -131,10 +131,6 @@ class Model:
         terms = np.concatenate([np.ones((*np.shape(rate), 1)), np.cumprod(ratios, axis=-1)], axis=-1)
         with np.errstate(divide="ignore"):
             return np.log(terms / terms.sum(axis=-1, keepdims=True))
-
-    def draw_box(self, rng: np.random.Generator, size: int) -> np.ndarray:
-        """Rows from the hyperprior's box, before any cut."""
-        return rng.uniform(self.bounds[:, 0], self.bounds[:, 1], (size, len(self.names)))
 
     def draw_hyper(
         self, rng: np.random.Generator, count: int | None = None, size: int | None = None
@@ -151,7 +147,7 @@ class Model:
                     f"No point of population.priors passes population.limits{condition} in {tried} draws. "
                     "Narrow the priors to the region that you mean, or widen the limits."
                 )
-            hyper = self.draw_box(rng, _BATCH if size else 16)
+            hyper = self.priors.draw(rng, _BATCH if size else 16)
             derived = self.derive(hyper)
             accept = self._passes_limits(derived)
             if count is not None:
@@ -169,7 +165,7 @@ class Model:
     def _count_ceiling(self) -> np.ndarray:
         """A bound on each p(k | λ) over the prior. Without one, rare counts would take for ever to draw."""
         rng = np.random.default_rng(0)
-        hyper = self.draw_box(rng, 4096)
+        hyper = self.priors.draw(rng, 4096)
         for reach in np.geomspace(0.3, 0.003, 40):  # climb towards the largest λ from the best points so far
             derived = self.derive(hyper)
             rates = np.where(self._passes_limits(derived), derived[:, 0], 0)

@@ -97,8 +97,8 @@ class NeverEmpty(PriorBirth):
 
 
 class EveryDimension(Stretch):
-    def only(self, valid, factors):
-        return super().only(valid, (7 * self.target.slots - 1) * np.log(self.zz))
+    def factors_where(self, valid, factors):
+        return super().factors_where(valid, (7 * self.target.slots - 1) * np.log(self.zz))
 
 
 class NoJacobian(SplitMerge):

@@ -51,7 +51,7 @@ def test_rates_and_amplitudes_match_quadrature_across_the_box(middleton):
         * units.yr ** (4 / 3)
         / units.Mpc**3
     )
-    for hyper in [*product(*middleton.bounds), *middleton.draw_box(np.random.default_rng(0), 20)]:
+    for hyper in [*product(*middleton.bounds), *middleton.priors.draw(np.random.default_rng(0), 20)]:
         rate = 8000 / 365.25e9 * simpson(simpson(rate_density(hyper, dex, near) * volume, x=near), x=dex)
         integrand = (
             10 ** (all_dex[:, None] * 5 / 3) * rate_density(hyper, all_dex, z) / ((1 + z) ** (4 / 3) * hubble)
@@ -99,7 +99,7 @@ def test_the_count_prior_is_a_truncated_poisson():
 
 
 def test_the_cut_keeps_its_share_of_the_box(middleton):
-    passing = np.isfinite(middleton.log_hyperprior(middleton.draw_box(np.random.default_rng(0), 100_000)))
+    passing = np.isfinite(middleton.log_hyperprior(middleton.priors.draw(np.random.default_rng(0), 100_000)))
     assert passing.mean() == pytest.approx(0.308, abs=4 * 0.0015 + 0.0005)
 
 

@@ -43,6 +43,16 @@ def test_a_plain_file_beside_the_campaign_is_fitted(tmp_path, model):
     assert set(draws["unused"]) == {1.5}
 
 
+def test_a_compiled_method_may_read_plain_vectors(tmp_path):
+    source = PLAIN.replace(
+        "    def derive(self, hyper, constants):\n        return hyper[0],",
+        "    def constants(self):\n        return np.array([2.0, 3.0])\n\n"
+        "    @staticmethod\n    @njit\n"
+        "    def derive(hyper, constants):\n        return (hyper * constants)[1:].sum() + hyper[0],",
+    )
+    assert own(tmp_path, "from numba import njit" + source).model.derive([1.0, 1.5])[0] == 5.5
+
+
 def test_an_installed_module_is_found(tmp_path):
     assert own(tmp_path, "", "ptarate.model.populations.toy:Toy").model.names[0] == "lambda"
 

@@ -18,7 +18,7 @@ from ptarate.model.populations.kernels import (
 @kernel
 def _log_prior(prior: Prior, tables: CubeTables, hyper: np.ndarray, leaves: np.ndarray) -> float:
     for i in range(len(hyper)):
-        if not within(hyper[i], (prior.low[i], prior.high[i])):
+        if not within(hyper[i], (prior.hyperprior.low[i], prior.hyperprior.high[i])):
             return -np.inf
     for leaf in range(leaves.shape[0]):
         for axis in range(leaves.shape[1]):

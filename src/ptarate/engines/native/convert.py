@@ -17,7 +17,7 @@ _SHARED = ("t0_mjd", "cos_theta", "phi", "chirp_mass", "distance_mpc", "mass_rat
 def find_pivot(model: Model) -> tuple[int, float]:
     """A free hyperparameter in which log10 A is linear, as it is in a log rate, and the slope."""
     if model.background.tied:
-        points = model.draw_box(np.random.default_rng(0), 24)
+        points = model.priors.draw(np.random.default_rng(0), 24)
         log10_A = model.derive(points)[:, 1]
         for i in np.flatnonzero(model.free):
             moved = points.copy()

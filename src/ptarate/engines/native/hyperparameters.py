@@ -1,4 +1,8 @@
-"""The steps that moves of the hyperparameters share."""
+"""The steps that moves of the hyperparameters Λ share.
+
+Their target is π(Λ) p(k | λ(Λ)) Π p(s | Λ) L(catalog, A(Λ))^β.
+The "pivot" is a hyperparameter in which log10 A is linear.
+"""
 
 import numpy as np
 
@@ -7,48 +11,60 @@ from ptarate.engines.native import trial
 from ptarate.engines.native.state import NO_PIVOT, Chain
 from ptarate.likelihood.algebra import copy
 from ptarate.model.populations import kernels as population
+from ptarate.model.priors.kernels import draw_prior
 
-Derived = tuple[float, float, float]
+Derived = tuple[float, float, float]  # λ, log10 A and ln N
+REDRAW = 1.0
+_REDRAW_SHARE = 0.7  # few mergers say little, so most proposals come from the prior
+_SHORTEST_STEP, _LONGEST_STEP = 0.02, 0.5  # as shares of the prior's width
 # Within this, a change of log10 A is rounding, and the likelihood is left alone.
 _SAME_AMPLITUDE = 1e-11
 
 
 @kernel
 def begin(chain: Chain) -> None:
+    """Copy the hyperparameters to the trial."""
     copy(chain.trial_hyper, chain.hyper, len(chain.hyper))
 
 
 @kernel
-def step(chain: Chain, i: int, smallest: float) -> bool:
-    """Redraw one hyperparameter, or step it by at least about this share of its range. False if it leaves it."""
-    low, high = chain.prior.low[i], chain.prior.high[i]
-    if smallest >= 1:
-        chain.trial_hyper[i] = population.uniform(chain.rng, (low, high))
+def step(chain: Chain, i: int, shortest: float) -> bool:
+    """Give hyperparameter i a Gaussian step, or with REDRAW a draw from its prior. False outside the support.
+
+    The step is symmetric. Its scale is log-uniform, from the share `shortest` of the prior's width.
+    """
+    low, high = chain.prior.hyperprior.low[i], chain.prior.hyperprior.high[i]
+    if shortest >= REDRAW:
+        chain.trial_hyper[i] = draw_prior(chain.prior.hyperprior, chain.rng, i)
     else:
         chain.trial_hyper[i] += (
-            (high - low) * trial.log_uniform(chain, smallest, 0.5) * chain.rng.standard_normal()
+            (high - low) * trial.log_uniform(chain, shortest, _LONGEST_STEP) * chain.rng.standard_normal()
         )
     return low <= chain.trial_hyper[i] <= high
 
 
 @kernel
-def step_shape(chain: Chain) -> bool:
-    """Change one hyperparameter, and let the pivot restore the background's amplitude."""
-    prior, pivot = chain.prior, chain.pivot
-    if len(prior.free) == 0:
+def step_at_same_amplitude(chain: Chain) -> bool:
+    """Redraw or step one hyperparameter, and shift the pivot so that log10 A stays. False outside the support.
+
+    The shift is a shear, with a Jacobian of 1, and the reverse proposal undoes it.
+    """
+    prior, hyperprior, pivot = chain.prior, chain.prior.hyperprior, chain.pivot
+    if len(hyperprior.free) == 0:
         return False
-    i = prior.free[trial.pick(chain, len(prior.free))]
-    if i == pivot or not step(chain, i, 1.0 if chain.rng.random() < 0.7 else 0.02):
+    i = hyperprior.free[trial.pick(chain, len(hyperprior.free))]
+    if i == pivot or not step(chain, i, REDRAW if chain.rng.random() < _REDRAW_SHARE else _SHORTEST_STEP):
         return False
     if pivot == NO_PIVOT:
         return True
     shift = population.derive(prior, chain.trial_hyper)[1] - chain.head[0].log10_A
     chain.trial_hyper[pivot] -= shift / chain.pivot_slope
-    return prior.low[pivot] <= chain.trial_hyper[pivot] <= prior.high[pivot]
+    return hyperprior.low[pivot] <= chain.trial_hyper[pivot] <= hyperprior.high[pivot]
 
 
 @kernel
 def changes_amplitude(chain: Chain, derived: Derived) -> bool:
+    """Whether the trial hyperparameters change the background, and so the likelihood."""
     return chain.tied and not abs(derived[1] - chain.head[0].log10_A) < _SAME_AMPLITUDE
 
 
@@ -62,7 +78,7 @@ def reweigh(chain: Chain, burst: np.record, derived: Derived) -> float:
 
 @kernel
 def decide(chain: Chain, derived: Derived, log_ratio: float) -> bool:
-    """Accept or refuse the trial hyperparameters with the trial catalog, whose priors are in `log_ratio`."""
+    """Accept or refuse the trial hyperparameters and catalog. `log_ratio` holds all but p(k | λ) and the likelihood."""
     head, most = chain.head[0], chain.prior.max_sources
     (rate, log10_A, log_norm), count, moved = derived, head.count, changes_amplitude(chain, derived)
     log_ratio += population.log_count_prior(count, rate, most) - population.log_count_prior(

@@ -20,6 +20,8 @@ with contextlib.redirect_stdout(io.StringIO()):  # it announces that MPI is opti
 
 THIN = 5
 _STARTS = 20
+_REDRAW_WEIGHT = 6  # as much as PTMCMCSampler's three own proposals together
+_CHOSEN_SHARE = (0.5, 1.5)  # of the hyperparameters, in a redraw; above 1 means all
 
 
 @dataclass(frozen=True)
@@ -62,8 +64,8 @@ def advance(
         return hyper
 
     def redraw(free: np.ndarray, iteration: int, beta: float) -> tuple[np.ndarray, float]:
-        """Few mergers say little, so the posterior is near the prior, and draws from it mix best."""
-        chosen = rng.random(len(free)) < rng.uniform(0.5, 1.5)
+        """Draw some hyperparameters from their priors, which mixes best when few mergers say little."""
+        chosen = rng.random(len(free)) < rng.uniform(*_CHOSEN_SHARE)
         return np.where(chosen, rng.uniform(low, high), free), 0.0
 
     with tempfile.TemporaryDirectory() as folder:
@@ -77,7 +79,7 @@ def advance(
             verbose=False,
             seed=int(rng.integers(2**63)),
         )
-        sampler.addProposalToCycle(redraw, 6)
+        sampler.addProposalToCycle(redraw, _REDRAW_WEIGHT)
         period = iterations // 4 if adapt else iterations + 1
         weights = {"SCAMweight": 2, "AMweight": 2, "DEweight": 2}
         sampler.sample(

@@ -17,6 +17,7 @@ from ptarate.engines.mixture import BurstMixture
 from ptarate.engines.nested.target import EFAC, GLOBAL_DIMS, TIE_BREAK, Target, bursts_of
 
 _GLOBAL_STEPS = 12
+_LONGEST_SCALE, _SCALE_SPREAD = 1.8, 0.7  # over √dimensions; in e-folds
 
 
 class Guides:
@@ -32,7 +33,7 @@ class Guides:
 
 
 def step_globals(rng: np.random.Generator, points: np.ndarray, guides: Guides) -> np.ndarray:
-    """Step EFAC and the tie-break by the difference of two live points."""
+    """Step EFAC and the tie-break by the difference of two live points (ter Braak 2006), which is symmetric."""
     one, other = guides.points[rng.integers(len(guides.points), size=(2, len(points))), :GLOBAL_DIMS]
     points[:, :GLOBAL_DIMS] += _scales(rng, len(points), GLOBAL_DIMS) * (one - other)
     points[:, TIE_BREAK] %= 1
@@ -40,7 +41,7 @@ def step_globals(rng: np.random.Generator, points: np.ndarray, guides: Guides) -
 
 
 def redraw_burst(rng: np.random.Generator, points: np.ndarray, guides: Guides) -> np.ndarray:
-    """Draw one burst afresh, which is the best step for a quiet one."""
+    """Draw one burst from the prior, so that the ratio is 1. That is the best step for a quiet one."""
     bursts = bursts_of(points)
     n, k, dims = bursts.shape
     bursts[np.arange(n), rng.integers(k, size=n)] = rng.random((n, dims))
@@ -48,7 +49,7 @@ def redraw_burst(rng: np.random.Generator, points: np.ndarray, guides: Guides) -
 
 
 def hop_burst(rng: np.random.Generator, points: np.ndarray, guides: Guides) -> np.ndarray:
-    """Draw one burst from where the guides have theirs. Without this, the weights of the modes drift."""
+    """Draw one burst from the guides' mixture g, with the ratio g(x) / g(x′). It keeps the modes' weights true."""
     bursts, mixture = bursts_of(points), guides.mixture
     n, k, _ = bursts.shape
     index = np.arange(n), rng.integers(k, size=n)
@@ -59,7 +60,7 @@ def hop_burst(rng: np.random.Generator, points: np.ndarray, guides: Guides) -> n
 
 
 def step_burst(rng: np.random.Generator, points: np.ndarray, guides: Guides) -> np.ndarray:
-    """Step one burst by the difference of its counterparts in two live points."""
+    """Step one burst by the difference of its counterparts in two live points, which is symmetric."""
     return _step_bursts(rng, points, guides, 1)
 
 
@@ -90,7 +91,7 @@ def _step_bursts(rng: np.random.Generator, points: np.ndarray, guides: Guides, m
 
 def _scales(rng: np.random.Generator, n: int, dims: int) -> np.ndarray:
     """Around the best scale for a ball, with a tail of short steps for contours that curve."""
-    return 1.8 / np.sqrt(dims) * np.exp(-0.7 * rng.standard_exponential((n, 1)))
+    return _LONGEST_SCALE / np.sqrt(dims) * np.exp(-_SCALE_SPREAD * rng.standard_exponential((n, 1)))
 
 
 _CYCLE = (step_burst, hop_burst, redraw_burst, hop_burst, step_pair, step_burst, hop_burst)

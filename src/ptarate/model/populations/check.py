@@ -19,7 +19,7 @@ def check_population(model: Model) -> None:
     """Compare the density, its norm and the sampler at a few points of the prior."""
     rng, owner = stream(0, Stage.PRIOR), type(model.population).__name__
     try:
-        _check_derived(model, model.draw_box(rng, 64))
+        _check_derived(model, model.priors.draw(rng, 64))
         for hyper in model.draw_hyper(rng, size=_POINTS):
             _check_point(model, hyper, rng)
     except InputError as error:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ptarate.base.named import Named
 from ptarate.config.schema import Domain
 
 
@@ -14,7 +15,8 @@ class Population(ABC):
 
     Epochs, sky positions and polarizations are uniform, so a population describes chirp mass, distance and
     mass ratio. Write the three abstract methods in plain Python, or each as a `staticmethod` compiled with
-    `numba.njit`. They take `hyper`, the hyperparameters in the order of `priors`, and `constants`.
+    `numba.njit`. They read `hyper`, the hyperparameters, and `domain` by name: `hyper.rate`, `hyper["lambda"]`,
+    `domain.chirp_mass`. `hyper` is also a vector, in the order of `priors`.
     """
 
     #: Each hyperparameter's default prior: (low, high) is uniform, and a number is fixed.
@@ -29,12 +31,15 @@ class Population(ABC):
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
 
-    def constants(self) -> np.ndarray:
-        """A vector worked out once from `self.domain`, which compiled methods cannot read."""
+    def constants(self) -> Mapping[str, Any] | np.ndarray:
+        """Numbers and arrays, by name, worked out once from `self.domain`. The methods find them in `domain`.
+
+        If this returns a vector instead, the methods get that vector in the place of `domain`.
+        """
         return np.zeros(0)
 
     @abstractmethod
-    def derive(self, hyper: np.ndarray, constants: np.ndarray) -> tuple[float, float, float]:
+    def derive(self, hyper: Named, domain: Named) -> tuple[float, float, float]:
         """(λ, log10 A, ln N).
 
         λ is the expected number of mergers in the domain, and A the background's strain at 1/yr (NaN without
@@ -43,12 +48,7 @@ class Population(ABC):
 
     @abstractmethod
     def log_density(
-        self,
-        chirp_mass: float,
-        distance_mpc: float,
-        mass_ratio: float,
-        hyper: np.ndarray,
-        constants: np.ndarray,
+        self, chirp_mass: float, distance_mpc: float, mass_ratio: float, hyper: Named, domain: Named
     ) -> float:
         """ln of N times the density per dex of chirp mass, per Mpc and, unless it is fixed, per unit mass ratio.
 
@@ -56,7 +56,5 @@ class Population(ABC):
         """
 
     @abstractmethod
-    def sample(
-        self, rng: np.random.Generator, hyper: np.ndarray, constants: np.ndarray
-    ) -> tuple[float, float, float]:
+    def sample(self, rng: np.random.Generator, hyper: Named, domain: Named) -> tuple[float, float, float]:
         """One exact draw of (chirp mass, distance, mass ratio) from that density, using `rng` alone."""

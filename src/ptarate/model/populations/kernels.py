@@ -7,6 +7,7 @@ from numba import types
 
 from ptarate.base.intrinsics import by_reference, call_back, caller
 from ptarate.base.jit import compiled, kernel
+from ptarate.model.priors.kernels import CompiledPriors
 
 _VECTOR, _TRIPLE, _REAL = types.float64[::1], types.UniTuple(types.float64, 3), types.float64
 SIGNATURES = {
@@ -27,9 +28,7 @@ class Prior(NamedTuple):
     exchange: np.ndarray  # their arguments and results: three numbers, then the hyperparameters
     constants: np.ndarray
     strain: int  # the address of the signal's method
-    low: np.ndarray
-    high: np.ndarray
-    free: np.ndarray  # the indices of the hyperparameters that are not fixed
+    hyperprior: CompiledPriors
     lambda_limits: tuple[float, float]
     log10_A_limits: tuple[float, float]
     t0_mjd: tuple[float, float]

@@ -5,7 +5,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ptarate.base.intrinsics import rounded
 from ptarate.base.jit import compiled, kernel
+from ptarate.base.named import Named
 from ptarate.model import cosmology
 from ptarate.model.constants import C_M_S, GM_SUN_M3_S2, MPC_M, YEAR_DAYS, YEAR_S
 from ptarate.model.populations import shapes
@@ -19,14 +21,12 @@ _STRAIN_SQUARED = (
     4 * GM_SUN_M3_S2 ** (5 / 3) / (3 * np.pi ** (1 / 3) * C_M_S**2) * YEAR_S ** (4 / 3) / MPC_M**3
 )
 
-# The constants are the bounds, T_obs, and four quadrature rules, each as rows of (x, ln x, weight).
-_BOUNDS, _DURATION = 6, 6
-_CATALOG_MASS, _CATALOG_Z, _ALL_MASS, _ALL_Z, _END = (int(n) for n in 7 + 3 * np.cumsum([0, 40, 16, 48, 16]))
+_CATALOG_MASS_NODES, _BACKGROUND_MASS_NODES, _REDSHIFT_NODES = 40, 48, 16
 
 
-def _mass_rule(bounds: tuple[float, float], size: int, power: float) -> np.ndarray:
-    """For ∫ Mc^power f(Mc) dlog10 Mc."""
-    dex, weights = shapes.gauss_legendre((np.log10(bounds[0]), np.log10(bounds[1])), size // 3)
+def _mass_rule(bounds: tuple[float, float], nodes: int, power: float) -> np.ndarray:
+    """A quadrature rule for ∫ Mc^power f(Mc) dlog10 Mc, as triples of (x, ln x, weight)."""
+    dex, weights = shapes.gauss_legendre((np.log10(bounds[0]), np.log10(bounds[1])), nodes)
     return np.column_stack([10**dex, np.log(10**dex / _PIVOT_MASS), weights * 10 ** (power * dex)]).ravel()
 
 
@@ -75,54 +75,46 @@ class Middleton(Population):
         "log10_m_star": r"$\log_{10}M_*$ [$M_\odot$]",
     }
 
-    def constants(self) -> np.ndarray:
+    def constants(self) -> dict[str, Any]:
         domain = self.domain
         assert domain.t0_mjd is not None
-        near, volumes = shapes.volume_quadrature(domain.distance_mpc, (_ALL_MASS - _CATALOG_Z) // 3)
-        z, weights = shapes.gauss_legendre(_BACKGROUND_REDSHIFT, (_END - _ALL_Z) // 3)
+        near, volumes = shapes.volume_quadrature(domain.distance_mpc, _REDSHIFT_NODES)
+        z, weights = shapes.gauss_legendre(_BACKGROUND_REDSHIFT, _REDSHIFT_NODES)
         hubble_gyr = cosmology.hubble(z) * 1e3 / MPC_M * 1e9 * YEAR_S
-        duration_gyr = (domain.t0_mjd[1] - domain.t0_mjd[0]) / YEAR_DAYS * 1e-9
-        return np.concatenate(
-            [
-                [*domain.chirp_mass, *domain.distance_mpc, *domain.mass_ratio, duration_gyr],
-                _mass_rule(domain.chirp_mass, _CATALOG_Z - _CATALOG_MASS, 0),
-                _redshift_rule(near, volumes / (1 + near)),
-                _mass_rule(_BACKGROUND_MASS, _ALL_Z - _ALL_MASS, 5 / 3),
-                _redshift_rule(z, _STRAIN_SQUARED * weights / ((1 + z) ** (4 / 3) * hubble_gyr)),
-            ]
-        )
+        return {
+            "duration_gyr": (domain.t0_mjd[1] - domain.t0_mjd[0]) / YEAR_DAYS * 1e-9,
+            "catalog_masses": _mass_rule(domain.chirp_mass, _CATALOG_MASS_NODES, 0),
+            "catalog_redshifts": _redshift_rule(near, volumes / (1 + near)),
+            "all_masses": _mass_rule(_BACKGROUND_MASS, _BACKGROUND_MASS_NODES, 5 / 3),
+            "all_redshifts": _redshift_rule(z, _STRAIN_SQUARED * weights / ((1 + z) ** (4 / 3) * hubble_gyr)),
+        }
 
     @staticmethod
     @compiled
-    def derive(hyper: np.ndarray, constants: np.ndarray) -> tuple[float, float, float]:
-        log10_n0, alpha, beta, z0, log10_m_star = hyper
-        _, _, _, _, equal, unequal = constants[:_BOUNDS]
-        m_star = 10**log10_m_star
-        catalog = _integrate(constants[_CATALOG_MASS:_CATALOG_Z], -alpha, m_star)
-        catalog *= _integrate(constants[_CATALOG_Z:_ALL_MASS], beta, z0)
-        power = _integrate(constants[_ALL_MASS:_ALL_Z], -alpha, m_star)
-        power *= _integrate(constants[_ALL_Z:_END], beta, z0)
-        log_norm = np.log(catalog) + shapes.log_power_integral(0.0, equal, unequal)
-        return 10**log10_n0 * constants[_DURATION] * catalog, (log10_n0 + np.log10(power)) / 2, log_norm
+    def derive(hyper: Named, domain: Named) -> tuple[float, float, float]:
+        log10_n0, m_star = hyper.log10_n0, 10**hyper.log10_m_star
+        catalog = _integrate(domain.catalog_masses, -hyper.alpha, m_star)
+        catalog *= _integrate(domain.catalog_redshifts, hyper.beta, hyper.z0)
+        power = _integrate(domain.all_masses, -hyper.alpha, m_star)
+        power *= _integrate(domain.all_redshifts, hyper.beta, hyper.z0)
+        log_norm = np.log(catalog) + shapes.log_power_integral(0.0, *domain.mass_ratio)
+        rate = 10**log10_n0 * domain.duration_gyr * catalog
+        return rate, (log10_n0 + np.log10(power)) / 2, log_norm
 
     @staticmethod
     @compiled
     def log_density(
-        chirp_mass: float, distance_mpc: float, mass_ratio: float, hyper: np.ndarray, constants: np.ndarray
+        chirp_mass: float, distance_mpc: float, mass_ratio: float, hyper: Named, domain: Named
     ) -> float:
-        _, alpha, beta, z0, log10_m_star = hyper
+        alpha, beta, z0, log10_m_star = hyper.alpha, hyper.beta, hyper.z0, hyper.log10_m_star
         mass = -alpha * np.log(chirp_mass / _PIVOT_MASS) - chirp_mass / 10**log10_m_star
-        return mass + shapes.log_distance_shape(distance_mpc, beta - 1, 1 / z0)
+        return rounded(mass) + rounded(shapes.log_distance_shape(distance_mpc, beta - 1, 1 / z0))
 
     @staticmethod
     @compiled
-    def sample(
-        rng: np.random.Generator, hyper: np.ndarray, constants: np.ndarray
-    ) -> tuple[float, float, float]:
-        _, alpha, beta, z0, log10_m_star = hyper
-        light, heavy, near, far, equal, unequal = constants[:_BOUNDS]
+    def sample(rng: np.random.Generator, hyper: Named, domain: Named) -> tuple[float, float, float]:
         return (
-            shapes.draw_schechter(rng, alpha, 10**log10_m_star, light, heavy),
-            shapes.draw_distance(rng, beta - 1, 1 / z0, near, far),
-            shapes.draw_power(rng, 0.0, equal, unequal),
+            shapes.draw_schechter(rng, hyper.alpha, 10**hyper.log10_m_star, *domain.chirp_mass),
+            shapes.draw_distance(rng, hyper.beta - 1, 1 / hyper.z0, *domain.distance_mpc),
+            shapes.draw_power(rng, 0.0, *domain.mass_ratio),
         )

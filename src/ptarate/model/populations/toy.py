@@ -5,12 +5,13 @@ from typing import ClassVar
 
 import numpy as np
 
+from ptarate.base.intrinsics import rounded
 from ptarate.base.jit import compiled
+from ptarate.base.named import Named
 from ptarate.model.populations import shapes
 from ptarate.model.populations.interface import Population
 
-_NODES = 16
-_BOUNDS = 6
+_DISTANCE_NODES = 16
 
 
 class Toy(Population):
@@ -24,42 +25,36 @@ class Toy(Population):
     }
     labels: ClassVar[Mapping[str, str]] = {"alpha": r"$\alpha$", "beta": r"$\beta$", "kappa": r"$\kappa$"}
 
-    def constants(self) -> np.ndarray:
-        domain = self.domain
-        z, weights = shapes.volume_quadrature(domain.distance_mpc, _NODES)
-        return np.concatenate(
-            [domain.chirp_mass, domain.distance_mpc, domain.mass_ratio, np.log1p(z), weights]
-        )
+    def constants(self) -> dict[str, np.ndarray]:
+        """A quadrature rule for ∫ f(z) dV_c over the domain."""
+        z, volumes = shapes.volume_quadrature(self.domain.distance_mpc, _DISTANCE_NODES)
+        return {"ln_1pz": np.log1p(z), "volumes": volumes}
 
     @staticmethod
     @compiled
-    def derive(hyper: np.ndarray, constants: np.ndarray) -> tuple[float, float, float]:
-        rate, alpha, beta, kappa = hyper
-        light, heavy, _, _, equal, unequal = constants[:_BOUNDS]
-        volume = 0.0
-        for i in range(_BOUNDS, _BOUNDS + _NODES):
-            volume += constants[i + _NODES] * np.exp(kappa * constants[i])
-        masses = shapes.log_power_integral(alpha, light, heavy) - np.log(np.log(10.0))
-        return rate, np.nan, masses + shapes.log_power_integral(beta, equal, unequal) + np.log(volume)
+    def derive(hyper: Named, domain: Named) -> tuple[float, float, float]:
+        alpha, beta, kappa = hyper.alpha, hyper.beta, hyper.kappa
+        volume, volumes, ln_1pz = 0.0, domain.volumes, domain.ln_1pz
+        for i in range(_DISTANCE_NODES):
+            volume += volumes[i] * np.exp(kappa * ln_1pz[i])
+        masses = rounded(shapes.log_power_integral(alpha, *domain.chirp_mass)) - np.log(np.log(10.0))
+        ratios = rounded(shapes.log_power_integral(beta, *domain.mass_ratio))
+        return hyper["lambda"], np.nan, rounded(rounded(masses) + np.log(volume)) + ratios
 
     @staticmethod
     @compiled
     def log_density(
-        chirp_mass: float, distance_mpc: float, mass_ratio: float, hyper: np.ndarray, constants: np.ndarray
+        chirp_mass: float, distance_mpc: float, mass_ratio: float, hyper: Named, domain: Named
     ) -> float:
-        _, alpha, beta, kappa = hyper
+        alpha, beta, kappa = hyper.alpha, hyper.beta, hyper.kappa
         masses = (1 - alpha) * np.log(chirp_mass) - beta * np.log(mass_ratio)
         return masses + shapes.log_distance_shape(distance_mpc, kappa, 0.0)
 
     @staticmethod
     @compiled
-    def sample(
-        rng: np.random.Generator, hyper: np.ndarray, constants: np.ndarray
-    ) -> tuple[float, float, float]:
-        _, alpha, beta, kappa = hyper
-        light, heavy, near, far, equal, unequal = constants[:_BOUNDS]
+    def sample(rng: np.random.Generator, hyper: Named, domain: Named) -> tuple[float, float, float]:
         return (
-            shapes.draw_power(rng, alpha, light, heavy),
-            shapes.draw_distance(rng, kappa, 0.0, near, far),
-            shapes.draw_power(rng, beta, equal, unequal),
+            shapes.draw_power(rng, hyper.alpha, *domain.chirp_mass),
+            shapes.draw_distance(rng, hyper.kappa, 0.0, *domain.distance_mpc),
+            shapes.draw_power(rng, hyper.beta, *domain.mass_ratio),
         )

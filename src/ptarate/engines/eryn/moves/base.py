@@ -9,6 +9,7 @@ from ptarate.engines.eryn.library import Library
 from ptarate.engines.eryn.target import SOURCES, Branches, Target
 
 Random = np.random.RandomState
+_LONGEST_SCALE, _SCALE_SPREAD = 3, 0.6  # over √dimensions; in e-folds
 
 
 class Proposal:
@@ -26,7 +27,7 @@ class Proposal:
             model = model._replace(compute_log_like_fn=lambda *_, **__: (state.log_like, None))
         return super().propose(model, state)  # type: ignore[misc]
 
-    def only(self, valid: np.ndarray, factors: np.ndarray | float = 0.0) -> np.ndarray:
+    def factors_where(self, valid: np.ndarray, factors: np.ndarray | float = 0.0) -> np.ndarray:
         """Eryn's `factors`, the log of the Hastings ratio, with the other walkers' proposals rejected."""
         self._valid = valid
         return np.where(valid, factors, -np.inf)
@@ -56,7 +57,7 @@ def draw_slots(random: Random, counts: np.ndarray) -> np.ndarray:
 
 def draw_scales(random: Random, shape: tuple[int, ...], dims: int) -> np.ndarray:
     """The best scale for a Gaussian posterior, with a tail of short steps for when it is not one."""
-    return 3 / np.sqrt(dims) * np.exp(-0.6 * random.standard_exponential((*shape, 1)))
+    return _LONGEST_SCALE / np.sqrt(dims) * np.exp(-_SCALE_SPREAD * random.standard_exponential((*shape, 1)))
 
 
 class LeafMove(Proposal, MHMove):
@@ -74,4 +75,4 @@ class LeafMove(Proposal, MHMove):
         leaves = proposed[index]
         factors = self.step(random, leaves)
         proposed[index] = leaves
-        return {SOURCES: proposed}, self.only((counts > 0) & (factors > -np.inf), factors)
+        return {SOURCES: proposed}, self.factors_where((counts > 0) & (factors > -np.inf), factors)

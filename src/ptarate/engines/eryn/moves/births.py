@@ -12,7 +12,10 @@ from ptarate.engines.eryn.target import POPULATION, SOURCES, Branches, Target
 
 
 class Jump(Proposal, ReversibleJumpMove):
-    """One leaf more or fewer, with equal chances but at the ends of the range. Eryn corrects for those."""
+    """A reversible jump (Green 1995): one leaf more or fewer, with equal chances but at the ends of the range.
+
+    Eryn corrects for the ends. A leaf born from the density g has the Hastings ratio 1/g, and its death has g.
+    """
 
     def __init__(self, target: Target, library: Library) -> None:
         fewest, most = target.counts
@@ -41,7 +44,7 @@ class Jump(Proposal, ReversibleJumpMove):
         counts = counts + np.where(born, 1, -1)
         leaves[at(slots)] = leaves[at(np.where(born, slots, counts))]  # the last leaf fills a gap
         active = np.arange(leaves.shape[2]) < counts[..., None]
-        return {SOURCES: leaves}, {SOURCES: active}, self.only(factors > -np.inf, factors)
+        return {SOURCES: leaves}, {SOURCES: active}, self.factors_where(factors > -np.inf, factors)
 
 
 class PriorBirth(Jump):

@@ -12,9 +12,16 @@ from ptarate.engines.eryn.moves.base import LeafMove, Proposal, Random, at, draw
 from ptarate.engines.eryn.target import POPULATION, Branches, Target
 from ptarate.engines.mixture import log_sum
 
+_BLIND_SHRINK_DEX = (-2, 0)
+_REDRAW_SHARE = 0.65  # of the walkers
+_CHOSEN_SHARE = (0.4, 1.0)  # of a walker's hyperparameters
+
 
 class BurstStep(LeafMove):
-    """Each burst has a covariance of its own, so a component of the mixture is drawn by its share there."""
+    """A Gaussian step of one burst, with the covariance of a component c of the library's mixture.
+
+    c is drawn by its share w_c(x) of the mixture at the burst, so the Hastings ratio is w_c(x′) / w_c(x).
+    """
 
     def step(self, random: Random, leaves: np.ndarray) -> np.ndarray:
         bursts = leaves[..., :BURST_DIMS]
@@ -22,14 +29,14 @@ class BurstStep(LeafMove):
         components = np.argmax(before + random.gumbel(size=before.shape), axis=-1)
         scales = draw_scales(random, components.shape, BURST_DIMS)
         # Component 0 knows nothing of the burst, which may be a new and loud one.
-        scales[components == 0] *= 10 ** random.uniform(-2, 0, (np.sum(components == 0), 1))
+        scales[components == 0] *= 10 ** random.uniform(*_BLIND_SHRINK_DEX, (np.sum(components == 0), 1))
         bursts += scales * self.library.draw_steps(random, components)
         after = self.library.log_components(wrap(bursts))
         return after[at(components)] - log_sum(after) - before[at(components)] + log_sum(before)
 
 
 class NoiseStep(Proposal, MHMove):
-    """EFAC and the background's amplitude."""
+    """A Gaussian step of EFAC and the background's amplitude. It is symmetric, so its Hastings ratio is 1."""
 
     branch = POPULATION
 
@@ -50,11 +57,11 @@ class NoiseStep(Proposal, MHMove):
         proposed = coords[POPULATION].copy()
         leaf = proposed[:, :, 0]
         leaf[..., self._axes] = self.step(random, leaf[..., self._axes])
-        return {POPULATION: proposed}, self.only(np.ones(leaf.shape[:2], bool))
+        return {POPULATION: proposed}, self.factors_where(np.ones(leaf.shape[:2], bool))
 
 
 class HyperStep(NoiseStep):
-    """The other hyperparameters. Most walkers redraw some from their ranges, as few mergers say little."""
+    """The same for the other hyperparameters. Most walkers redraw some uniformly instead, which is symmetric too."""
 
     def __init__(self, target: Target, library: Library) -> None:
         super().__init__(target, library)
@@ -65,6 +72,6 @@ class HyperStep(NoiseStep):
 
     def step(self, random: Random, values: np.ndarray) -> np.ndarray:
         shape = (*values.shape[:2], 1)
-        chosen = random.random_sample(values.shape) < random.uniform(0.4, 1.0, shape)
+        chosen = random.random_sample(values.shape) < random.uniform(*_CHOSEN_SHARE, shape)
         redrawn = np.where(chosen, random.random_sample(values.shape), values)
-        return np.where(random.random_sample(shape) < 0.65, redrawn, super().step(random, values))
+        return np.where(random.random_sample(shape) < _REDRAW_SHARE, redrawn, super().step(random, values))

@@ -11,11 +11,16 @@ from ptarate.engines.eryn.moves.base import Random, at, draw_slots
 from ptarate.engines.eryn.moves.births import Jump
 
 _PLACE = slice(PHI + 1)  # the epoch and the position
-_WIDTHS = np.array([0.003, 0.01, 0.03, 0.1])
+_WIDTHS = np.array([0.003, 0.01, 0.03, 0.1])  # of the Gaussians in g, on the cube
 
 
 class SplitMerge(Jump):
-    """The sum of the amplitudes a = h exp(2iψ) is kept, and so is the place weighted by them."""
+    """A split or merge (Richardson and Green 1997) that keeps Σ a, for a = h exp(2iψ), and the place weighted by a.
+
+    A split draws the child's a from the cube, and its gap from the parent from a mixture of Gaussians g. The places
+    are sheared and the parent's a is shifted, so the Hastings ratio is J(a) / [J(a′) g(gap)], where J is the area in
+    the parent's a for each unit area of the cube. A merge has the inverse.
+    """
 
     def jump(
         self, random: Random, leaves: np.ndarray, counts: np.ndarray, born: np.ndarray, slots: np.ndarray

@@ -11,6 +11,7 @@ from ptarate.engines.eryn.library import Library
 from ptarate.engines.eryn.moves.base import Proposal, Random, at, draw_slots
 from ptarate.engines.eryn.target import SOURCES, Branches, Target
 
+_LONGEST_STRETCH = 3.0
 _BLOCKS = np.array(
     [
         np.isin(range(BURST_DIMS), block)
@@ -20,10 +21,13 @@ _BLOCKS = np.array(
 
 
 class Stretch(Proposal, GroupStretchMove):
-    """The friend of a burst is its counterpart in a catalog from the library."""
+    """x′ = y + z (x − y) in d coordinates, with p(z) ∝ 1/√z, and the ratio z^(d − 1) (Goodman and Weare 2010).
+
+    The friend y is the burst's counterpart in a catalog from the library. The step back must find the same one.
+    """
 
     def __init__(self, target: Target, library: Library) -> None:
-        super().__init__(target, library, nfriends=1, a=3.0)
+        super().__init__(target, library, nfriends=1, a=_LONGEST_STRETCH)
 
     def setup_friends(self, branches: Any) -> None:
         """They stay the library's: friends taken from the running ensemble would break detailed balance."""
@@ -50,6 +54,6 @@ class Stretch(Proposal, GroupStretchMove):
         new = wrap(proposed)[index].reshape(-1, BURST_DIMS)
         valid &= (self.library.friends(new, rows)[1] == slots).reshape(counts.shape)
         # Eryn's own Jacobian counts every dimension of every slot, whether or not it moves.
-        return {SOURCES: proposed}, self.only(
+        return {SOURCES: proposed}, self.factors_where(
             valid & (counts > 0), (blocks.sum(axis=-1) - 1) * np.log(self.zz)
         )

@@ -7,19 +7,23 @@ from ptarate.engines.native import hyperparameters, trial
 from ptarate.engines.native.state import NO_PIVOT, Chain
 
 _FINEST_DEX = 0.005  # no array measures log10 A better
+_SHORTEST_STEP = (1e-3, 0.1)  # the least and the most that it may be, as shares of the prior's width
+# A pivot that spans less than this in log10 A leaves most of the steps to the other hyperparameters.
+_WIDE_DEX, _WIDE_PIVOT_SHARE, _NARROW_PIVOT_SHARE = 1.0, 0.8, 0.2
 
 
 @kernel
 def amplitude(chain: Chain) -> bool:
-    """A pivot whose whole range moves log10 A by little gets longer steps, and leaves more of them to the others."""
-    prior, pivot = chain.prior, chain.pivot
-    if len(prior.free) == 0:
+    """A symmetric Gaussian step of one hyperparameter, with the others and the catalog held. The ratio is `hyper`'s."""
+    hyperprior, pivot = chain.prior.hyperprior, chain.pivot
+    if len(hyperprior.free) == 0:
         return False
-    reach_dex = (
-        np.inf if pivot == NO_PIVOT else abs(chain.pivot_slope) * (prior.high[pivot] - prior.low[pivot])
-    )
-    through_pivot = pivot != NO_PIVOT and chain.rng.random() < (0.8 if reach_dex > 1 else 0.2)
-    i = pivot if through_pivot else prior.free[trial.pick(chain, len(prior.free))]
+    reach_dex, through_pivot = np.inf, False
+    if pivot != NO_PIVOT:
+        reach_dex = abs(chain.pivot_slope) * (hyperprior.high[pivot] - hyperprior.low[pivot])
+        share = _WIDE_PIVOT_SHARE if reach_dex > _WIDE_DEX else _NARROW_PIVOT_SHARE
+        through_pivot = chain.rng.random() < share
+    i = pivot if through_pivot else hyperprior.free[trial.pick(chain, len(hyperprior.free))]
     hyperparameters.begin(chain)
-    smallest = min(max(_FINEST_DEX / reach_dex, 1e-3), 0.1)
-    return hyperparameters.step(chain, i, smallest) and hyperparameters.decide_with_catalog(chain)
+    shortest = min(max(_FINEST_DEX / reach_dex, _SHORTEST_STEP[0]), _SHORTEST_STEP[1])
+    return hyperparameters.step(chain, i, shortest) and hyperparameters.decide_with_catalog(chain)

@@ -7,5 +7,11 @@ from ptarate.engines.native.state import Chain
 
 @kernel
 def hyper(chain: Chain) -> bool:
+    """The catalog stays, so the Metropolis-Hastings ratio (Hastings 1970) is
+
+        r = p(k | λ′) / p(k | λ) × Π p(s | Λ′) / p(s | Λ) × (L′ / L)^β,
+
+    where L′ = L unless the background changes.
+    """
     hyperparameters.begin(chain)
-    return hyperparameters.step_shape(chain) and hyperparameters.decide_with_catalog(chain)
+    return hyperparameters.step_at_same_amplitude(chain) and hyperparameters.decide_with_catalog(chain)

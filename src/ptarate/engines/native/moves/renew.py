@@ -5,19 +5,30 @@ from ptarate.engines.native import hyperparameters, trial
 from ptarate.engines.native.state import Chain
 from ptarate.model.populations import kernels as population
 
+_HYPER_SHARE = 0.8  # the rest redraw the sources alone
+# A source is quiet below an SNR of 2 in this share of the proposals, and below 4 in the others.
+_STRICT_SHARE, _STRICT_SNR_SQUARED, _LOOSE_SNR_SQUARED = 0.7, 4.0, 16.0
+
 
 @kernel
 def renew(chain: Chain) -> bool:
-    """Epochs and positions stay, so it needs no look-up. A quiet source must stay quiet, to be reversible."""
+    """Propose Λ′ as `hyper` does, and a new binary from p(s | Λ′) for each quiet source, at its epoch and position.
+
+    The redrawn sources' densities cancel against their proposals', which leaves
+
+        r = p(k | λ′) / p(k | λ) × Π_loud p(s | Λ′) / p(s | Λ) × (L′ / L)^β.
+
+    A proposal that makes a quiet source loud is refused, since the reverse move would not redraw it.
+    """
     hyperparameters.begin(chain)
-    if chain.rng.random() < 0.8 and not hyperparameters.step_shape(chain):
+    if chain.rng.random() < _HYPER_SHARE and not hyperparameters.step_at_same_amplitude(chain):
         return False
     derived, log_ratio = population.derive(chain.prior, chain.trial_hyper), 0.0
     if not population.passes_limits(chain.prior, derived[0], derived[1]):
         return False
     if hyperparameters.changes_amplitude(chain, derived):
         return False  # that would change which sources count as quiet
-    quiet = 4.0 if chain.rng.random() < 0.7 else 16.0
+    quiet = _STRICT_SNR_SQUARED if chain.rng.random() < _STRICT_SHARE else _LOOSE_SNR_SQUARED
     for j in range(trial.begin(chain)):
         burst = chain.trial[j]
         if trial.snr_squared(chain, burst) >= quiet:

@@ -1,0 +1,1 @@
+"""The priors of single parameters, and of a vector of them."""
