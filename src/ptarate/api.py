@@ -27,14 +27,25 @@ class Simulation(NamedTuple):
 
 
 def load_array(folder: Location, select: Sequence[str] | None = None) -> Array:
-    """The pulsars of a folder of feather files, or of par and tim files; with `select`, those named."""
+    """Read an array of pulsars.
+
+    Args:
+        folder: Holds feather files, or par and tim files.
+        select: The names of the pulsars to keep; by default all.
+    """
     from ptarate.data.readers.folder import read_array
 
     return read_array(Path(folder), select)
 
 
 def simulate(config: Config, realization: int = 0, out: Location | None = None) -> Simulation:
-    """One realization of a campaign, given as a file or a mapping. With `out`, it is written there too."""
+    """Simulate one data set of a campaign, and return its array and its truth.
+
+    Args:
+        config: The path of a campaign file, or the same keys as a mapping.
+        realization: Which of the campaign's realizations, counted from 0.
+        out: A folder to write it to as well, as `ptarate simulate` does.
+    """
     from ptarate.campaigns.datasets import simulate_data, write_data
     from ptarate.campaigns.limits import open_checked
 
@@ -46,7 +57,14 @@ def simulate(config: Config, realization: int = 0, out: Location | None = None) 
 
 
 def fit(data: Location | Array | Simulation, config: Config, out: Location, cores: int = 1) -> Fit:
-    """The posterior for a data set, written to `out` with its figures and report. It can resume."""
+    """Sample the posterior for a data set, and store it with its figures and report.
+
+    Args:
+        data: A folder of pulsars, an array or a simulation. Data in memory are stored in `out/data/`.
+        config: The path of a campaign file, or the same keys as a mapping. `data` replaces its array.
+        out: The output folder. An interrupted fit goes on from what it holds.
+        cores: How many chains run at a time. No draw depends on it.
+    """
     from ptarate.campaigns import datasets
     from ptarate.campaigns.limits import open_checked
     from ptarate.campaigns.outputs import earlier_manifest
@@ -65,14 +83,22 @@ def fit(data: Location | Array | Simulation, config: Config, out: Location, core
 
 
 def load_fit(path: Location) -> Fit:
-    """A stored fit: its folder, or the archive of one realization of a campaign."""
+    """Read a stored fit.
+
+    Args:
+        path: A fit's folder, or the archive of one realization of a campaign.
+    """
     from ptarate.results.fit import read_fit
 
     return read_fit(Path(path))
 
 
 def calibrate(table: Location) -> Calibration:
-    """The verdict on a CSV table of quantiles, or on the campaign folder that holds one."""
+    """Test whether the truths' posterior quantiles are uniform, and return the verdict.
+
+    Args:
+        table: A CSV file of quantiles, or the folder of a campaign that holds one.
+    """
     from ptarate.calibration import verdict
     from ptarate.calibration.table import read_table
     from ptarate.results.layout import QUANTILES
@@ -82,14 +108,22 @@ def calibrate(table: Location) -> Calibration:
 
 
 def plot(folder: Location) -> Path:
-    """Draw the figures and the report of a fit's or an ensemble's folder, and return the report's path."""
+    """Draw the figures and the report again, and return the report's path.
+
+    Args:
+        folder: The output folder of a fit or of an ensemble.
+    """
     from ptarate.reports import draw_all
 
     return draw_all(Path(folder))
 
 
 def to_arviz(fit: Fit) -> Any:
-    """The draws as ArviZ's data structure, with dimensions chain and draw."""
+    """The draws as ArviZ's `DataTree`, with dimensions chain and draw.
+
+    Args:
+        fit: What `fit` or `load_fit` returned.
+    """
     import numpy as np
 
     from ptarate.base.errors import InputError
