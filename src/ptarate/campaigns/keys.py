@@ -3,25 +3,41 @@
 from __future__ import annotations
 
 import hashlib
-import inspect
 import json
 from collections.abc import Iterable, Mapping
+from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ptarate.base.version import __version__
+from ptarate.base import user_files
 
 if TYPE_CHECKING:
     from ptarate.campaigns.analysis import Analysis
+    from ptarate.config.schema import Campaign
     from ptarate.data.array import Array
 
 Settings = dict[str, Any]  # by dotted name
+# Raise an entry when a change alters the draws of that kind of fit, or the data simulated for it. Stored fits of
+# that kind then run again, and all others are kept. tests/campaigns/test_draw_versions.py notices if you forget.
+DRAW_VERSIONS = {"every fit": 1, "native": 1, "eryn": 1, "nested": 1, "background": 1, "sampled red noise": 1}
+# How keys have spelled version 1 of all draws since that release. It never changes.
+_FIRST_DRAWS = {"ptarate's version": "0.2.0"}
 # Keys newer than format 1, at the values that give its model. Leaving them out keeps stored campaigns' keys.
 _LATER_DEFAULTS: list[tuple[str, Any]] = [("signal.model", "ramp")]
+_PULSAR_FIELDS = (
+    *("name", "position", "toas_s", "residuals_s", "errors_s", "frequencies_mhz", "backends", "design"),
+    *("noise_dictionary", "caveats", "fault"),
+)
 _ENGINES = ("native", "eryn", "nested")
-_HYPERPRIOR = ("population.model", "population.priors", "population.limits", "injection.hyperparameters")
+_HYPERPRIOR = (
+    "population.model",
+    "population.priors",
+    "population.limits",
+    "injection.hyperparameters",
+    "population.model's files",
+)
 _COMBINE_ONLY = (
     "sampler.chains",
     "sampler.min_ess",
@@ -32,8 +48,6 @@ _COMBINE_ONLY = (
 
 def settings_of(analysis: Analysis) -> Settings:
     """All that a realization's result depends on. Files count by their content, wherever they lie."""
-    from ptarate.model.populations.registry import BUILT_IN, population_class
-
     campaign = analysis.campaign
     unused = [f"sampler.{engine}" for engine in _ENGINES if engine != campaign.sampler.engine]
     settings = _without(
@@ -45,11 +59,35 @@ def settings_of(analysis: Analysis) -> Settings:
     if campaign.noise.path is not None:
         from ptarate.data.noise.dictionary import noise_files
 
-        settings["noise.path"] = _files_digest(noise_files(campaign.noise.path))
-    if campaign.population.model not in BUILT_IN:
-        population = population_class(campaign.population.model)
-        settings["population.model"] = f"{population.__name__} {_files_digest(_source_files(population))}"
-    return settings | {"ptarate's version": __version__}
+        settings["noise.path"] = user_files.digest(noise_files(campaign.noise.path))
+    for name, cls in _users_classes(campaign).items():
+        settings[name] = f"{cls.__name__} {user_files.digest(user_files.own_sources(cls))}"
+    kinds = ["every fit", campaign.sampler.engine]
+    kinds += ["background"] * analysis.model.has_background
+    kinds += ["sampled red noise"] * bool(campaign.noise.red_noise.sampled)
+    raised = {f"the version of the draws ({k})": DRAW_VERSIONS[k] for k in kinds if DRAW_VERSIONS[k] > 1}
+    return settings | _FIRST_DRAWS | raised
+
+
+def files_read(campaign: Campaign) -> dict[str, list[Path]]:
+    """By setting, the other files that the user's classes have read. Ask once the model has been checked."""
+    sources = {name: user_files.own_sources(cls) for name, cls in _users_classes(campaign).items()}
+    return {name: files for name in sources if (files := user_files.files_read(sources[name]))}
+
+
+def file_settings(files: Mapping[str, list[Path]]) -> Settings:
+    """The content of those files, as settings."""
+    return {f"{name}'s files": [user_files.digest([path]) for path in files[name]] for name in files}
+
+
+def _users_classes(campaign: Campaign) -> dict[str, type]:
+    """The classes that the user wrote, by the setting that names each."""
+    from ptarate.model.populations import registry as populations
+
+    seams = {
+        "population.model": (campaign.population.model, populations.BUILT_IN, populations.population_class)
+    }
+    return {setting: load(name) for setting, (name, built_in, load) in seams.items() if name not in built_in}
 
 
 def key_of(settings: Settings) -> str:
@@ -66,6 +104,7 @@ def parts_settings(settings: Settings, data_fixed: bool) -> Settings:
 def tables_settings(settings: Settings, has_background: bool) -> Settings:
     """What the likelihood's tables depend on."""
     others = ["population", "injection", "sampler", "simulator", "noise.injected_efac", "background.injected"]
+    others += [f"the version of the draws ({engine})" for engine in _ENGINES]
     return _without(settings, others) | {"has_background": has_background}
 
 
@@ -86,25 +125,19 @@ def _without(settings: Settings, blocks: Iterable[str]) -> Settings:
 
 
 def array_digest(array: Array) -> str:
+    """Of the pulsars' content. A field newer than format 1 counts only where it is not at its default."""
     digest = hashlib.sha256()
     for pulsar in array.pulsars:
-        for value in vars(pulsar).values():
+        values = [getattr(pulsar, name) for name in _PULSAR_FIELDS]
+        for field in fields(pulsar):
+            default = field.default if field.default_factory is MISSING else field.default_factory()
+            if field.name not in _PULSAR_FIELDS and repr(value := getattr(pulsar, field.name)) != repr(
+                default
+            ):
+                values += [field.name, value]
+        for value in values:
             if isinstance(value, np.ndarray):
                 digest.update(repr(value.shape).encode() + value.tobytes())
             else:
                 digest.update(repr(sorted(value.items()) if isinstance(value, Mapping) else value).encode())
     return digest.hexdigest()
-
-
-def _source_files(population: type) -> list[Path]:
-    """The files of a user's population and of the classes that it extends."""
-    own = [
-        base
-        for base in population.__mro__
-        if base.__module__.split(".")[0] not in ("ptarate", "abc", "builtins")
-    ]
-    return [Path(inspect.getfile(base)) for base in own]
-
-
-def _files_digest(paths: Iterable[Path]) -> str:
-    return hashlib.sha256(b"\0".join(path.read_bytes() for path in paths)).hexdigest()

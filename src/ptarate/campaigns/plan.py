@@ -33,6 +33,8 @@ class Plan(BaseModel):
     pulsars: int
     toas: int  # of all the pulsars together
     has_background: bool
+    files: dict[str, list[Path]] = {}  # that the user's classes read, by setting
+    file_settings: keys.Settings | None = None  # their content; None in a plan of version 0.2.0
 
     @classmethod
     def make(
@@ -40,7 +42,9 @@ class Plan(BaseModel):
     ) -> Plan:
         """`cache` holds the tables. `more` holds further settings, such as `measured` for real residuals."""
         campaign, has_background = analysis.campaign, analysis.model.has_background
-        settings = keys.settings_of(analysis) | more
+        settings, files = keys.settings_of(analysis) | more, keys.files_read(campaign)
+        if files and not _is_stored_without(Work(folder, keys.key_of(settings)), files):
+            settings |= keys.file_settings(files)
         data_fixed = more.get("measured") or (
             campaign.injection is not None and campaign.injection.sources is not None
         )
@@ -56,6 +60,8 @@ class Plan(BaseModel):
             pulsars=len(analysis.array.pulsars),
             toas=sum(len(pulsar.toas_s) for pulsar in analysis.array.pulsars),
             has_background=has_background,
+            files=files,
+            file_settings=keys.file_settings(files),
         )
 
     @classmethod
@@ -92,6 +98,19 @@ class Plan(BaseModel):
         from ptarate.campaigns.analysis import Analysis
 
         analysis = Analysis(self.campaign, tables=read_tables(self.tables) if with_tables else None)
-        if changed := keys.changed(self.settings, keys.settings_of(analysis)):
+        now = keys.settings_of(analysis) | keys.file_settings(self.files)
+        if changed := keys.changed(self.settings | (self.file_settings or {}), now):
             raise InputError(f"{', '.join(changed)} changed while the campaign was running. Run it again.")
         return analysis
+
+
+def _is_stored_without(work: Work, files: dict[str, list[Path]]) -> bool:
+    """Whether `work` holds fits that read these same files, under a key of version 0.2.0, which left them out."""
+    try:
+        stored = Plan.load(work.root)
+    except (OSError, ValueError):
+        return False
+    if stored.file_settings is not None:
+        return stored.file_settings == keys.file_settings(files)
+    last_run_s = (work.root / PLAN).stat().st_mtime
+    return all(path.stat().st_mtime <= last_run_s for paths in files.values() for path in paths)
