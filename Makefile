@@ -4,7 +4,7 @@ SYSTEM_PYTHON ?= python3
 CORES ?= $(shell OMP_NUM_THREADS= nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 
 PYTHON := .venv/bin/python
-SNAKEMAKE := $(PYTHON) -m snakemake --cores $(CORES) --keep-going --scheduler greedy --quiet rules progress host
+SNAKEMAKE := $(PYTHON) -m snakemake --cores $(CORES) --logger ptarate
 BATCHED := --config realizations_per_job=auto
 comma := ,
 export OMP_NUM_THREADS := 1
@@ -14,7 +14,7 @@ export OPENBLAS_NUM_THREADS := 1
 install = $(PYTHON) -m uv pip install --quiet --python $(PYTHON) --compile-bytecode -c requirements.lock $(1) \
 	|| $(PYTHON) -m pip install --quiet -c requirements.lock $(1)
 
-.PHONY: run paper test lint test-slurm faults bench lock
+.PHONY: run paper publish test lint test-slurm faults bench lock
 
 run: .venv/ready
 	$(SNAKEMAKE) --configfile config/quick.yaml $(BATCHED)
@@ -23,6 +23,12 @@ run: .venv/ready
 paper: .venv/ready
 	$(SNAKEMAKE) $(BATCHED)
 	@echo "Report: results/report.html"
+
+# The figures and verdicts that the docs show.
+publish: paper
+	cp results/figures/*.png results/crosscheck/crosscheck.* docs/figures/
+	cp results/toy/calibration.json docs/figures/toy_calibration.json
+	cp results/joint/calibration.json docs/figures/joint_calibration.json
 
 test: lint
 	$(PYTHON) -m pytest -n $(CORES) --dist worksteal -m "not slurm"

@@ -14,10 +14,13 @@ import ptarate
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
-def test_conda_gets_the_same_requirements():
-    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    named = {re.sub("-base|-minimal", "", line) for line in conda} | set(pip["pip"])
-    assert named == {*PROJECT["dependencies"], "pip", f"python{PROJECT['requires-python']}"}
+def test_conda_gets_the_same_requirements_from_conda_forge_alone():
+    environment = yaml.safe_load((ROOT / "environment.yml").read_text())
+    *conda, pip = environment["dependencies"]
+    named = {line.replace("-base", "") for line in conda} | set(pip["pip"])
+    wanted = {*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["enterprise"], "astropy"}
+    assert named >= {*wanted, "--editable .", f"python{PROJECT['requires-python']}"}
+    assert environment["channels"] == ["conda-forge", "nodefaults"]
 
 
 def test_the_lock_pins_every_requirement_and_names_no_host():

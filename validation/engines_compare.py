@@ -1,6 +1,6 @@
 """Fit one realization with several engines, and print their costs and largest differences.
 
-python validation/engines_compare.py two-events | two-events-light | joint | weak
+python -m validation.engines_compare two-events | two-events-light | joint | weak
 """
 
 import sys
@@ -13,7 +13,7 @@ from ptarate.campaigns.analysis import Analysis
 from ptarate.config.load import merge
 from ptarate.engines import sample
 from ptarate.model.settings import parse_campaign
-from ptarate.results.crosscheck import compare
+from workflow.scripts.paper.crosscheck import compare
 
 CONFIG = Path(__file__).parents[1] / "config"
 

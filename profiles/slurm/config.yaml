@@ -12,5 +12,3 @@ slurm-init-seconds-before-status-checks: 20
 slurm-status-command: squeue # it works with and without Slurm's accounting
 slurm-pass-command-as-script: true # so that quotes and $ in a folder's name survive
 latency-wait: 60
-keep-going: true
-scheduler: greedy

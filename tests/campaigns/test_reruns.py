@@ -9,12 +9,12 @@ from support.campaigns import assert_as_reference, begin, plan_in, run_here
 
 from ptarate import engines
 from ptarate.base.errors import InputError
-from ptarate.campaigns.batches import Scheduler
 from ptarate.campaigns.fitting import ENSEMBLE_DRAWS
-from ptarate.campaigns.schedule import Schedule
 from ptarate.campaigns.status import read_status
 from ptarate.data.readers.feather import write_array
 from ptarate.results.fit import read_fit
+from workflow.jobs.batches import Scheduler
+from workflow.jobs.schedule import Schedule
 
 POPULATION = "from ptarate.model.populations.toy import Toy\n\n\nclass Mine(Toy):\n    pass\n"
 CHOSEN = {
@@ -89,12 +89,8 @@ def test_a_new_hyperprior_reruns_no_fixed_k_job_of_a_fit(tmp_path, monkeypatch):
     run_here(tmp_path / "out", **chosen)
     monkeypatch.setattr(engines.load_engine("nested"), "run_task", None)
     chosen["population"] |= {"priors": {"alpha": [0.9, 1.1]}}
-    assert (
-        Schedule(
-            plan_in(tmp_path / "out", **chosen, realizations_per_job=1), Scheduler.local(1)
-        ).task_markers(0)
-        == []
-    )
+    schedule = Schedule(plan_in(tmp_path / "out", **chosen, realizations_per_job=1), Scheduler.local(1))
+    assert schedule.parts(range(1)) == []
     plan, ran = run_here(tmp_path / "out", **chosen)
     assert ran == [0] and np.ptp(read_fit(plan.work.archive(0)).posterior.draws["alpha"]) < 0.2
 

@@ -11,9 +11,9 @@ from support.campaigns import ODD, begin, plan_in, run_here, write_campaign
 import ptarate
 from ptarate.campaigns import single
 from ptarate.campaigns.analysis import Analysis
-from ptarate.campaigns.attempts import Job
 from ptarate.cli import main
 from ptarate.model.settings import load_campaign
+from workflow.jobs.attempts import Job
 
 
 @pytest.fixture

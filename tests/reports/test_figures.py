@@ -12,12 +12,12 @@ from ptarate.reports.count_reliability import count_reliability
 from ptarate.reports.ecdf_difference import MOST_PANELS, ecdf_difference
 from ptarate.reports.hyper_corner import hyper_corner
 from ptarate.reports.intensity import intensity
-from ptarate.reports.paper import draw_figure
 from ptarate.reports.recovery import recovery
 from ptarate.reports.results import EnsembleResult, FitResult
 from ptarate.reports.source_corner import source_corner
 from ptarate.reports.style import styled
 from ptarate.reports.triangle import triangle
+from workflow.scripts.paper.figure import draw_figure
 
 INJECTION = {"hyperparameters": {"lambda": 2, "alpha": 0.5, "beta": 1, "kappa": 0}, "count": 2}
 

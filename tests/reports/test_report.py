@@ -11,9 +11,10 @@ from support.stored import stored_ensemble, stored_fit
 from ptarate.base.errors import InputError
 from ptarate.config.load import merge
 from ptarate.reports import draw_all
-from ptarate.reports.pages.paper import write_paper_report
-from ptarate.reports.paper import FIGURES, compare_engines, draw_figure
 from ptarate.results.records import RECORDS, read_records
+from workflow.scripts.paper.crosscheck_table import compare_engines
+from workflow.scripts.paper.figure import FIGURES, draw_figure
+from workflow.scripts.paper.report import write_paper_report
 
 NAME = "my_run <i>$5 & $6</i> {{ 7 }}"
 # Appended to a copy of the page, to bring back what the browser made of it.

@@ -11,16 +11,17 @@ from pathlib import Path
 import yaml
 
 from ptarate.base.workflow_files import workflow_folder
-from ptarate.campaigns import ATTEMPTS
-from ptarate.campaigns.attempts import Job
-from ptarate.campaigns.batches import Scheduler
 from ptarate.campaigns.gather import gather
 from ptarate.campaigns.limits import open_checked
+from ptarate.campaigns.outputs import ready_folder
 from ptarate.campaigns.plan import Plan
-from ptarate.campaigns.schedule import Schedule
 from ptarate.config.load import merge
 from ptarate.model.settings import load_campaign
 from ptarate.results.tables import write_tables
+from workflow.jobs import ATTEMPTS
+from workflow.jobs.attempts import Job
+from workflow.jobs.batches import Scheduler
+from workflow.jobs.schedule import Schedule
 
 ODD = 'it\'s "odd" é $HOME'
 TINY = {
@@ -45,7 +46,8 @@ def plan_in(folder, **changes):
 
 def begin(plan):
     schedule = Schedule(plan, Scheduler.local(1))
-    schedule.ready_folder()
+    schedule.announce()
+    ready_folder(plan, schedule.is_current)
     write_tables(plan.tables, plan.open(with_tables=False).tables)
     return schedule
 

@@ -6,7 +6,7 @@ import pytest
 from support.campaigns import assert_as_reference, finish, plan_in, run_here, start, write_campaign
 
 from ptarate.base.workflow_files import workflow_folder
-from ptarate.campaigns.cost import fit_seconds
+from workflow.jobs.cost import fit_seconds
 
 
 def job_counts(text):

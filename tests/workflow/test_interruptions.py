@@ -55,7 +55,7 @@ def test_kill_9_at_several_moments_and_a_truncated_checkpoint(tmp_path):
 def test_a_realization_that_keeps_crashing_is_recorded_and_a_second_run_is_kept_out(tmp_path):
     file = write_campaign(tmp_path / "tiny.yaml", realizations=3)
     folder = table(file).parent
-    process = start_snakemake(file, "--quiet", "rules", "progress", "--cores=1", **campaigns.planted("crash"))
+    process = start_snakemake(file, "--logger=ptarate", "--cores=1", **campaigns.planted("crash"))
     try:
         wait_for((folder / "manifest.json").exists, process)
         assert read_status(folder).holder.pid == process.pid

@@ -1,4 +1,4 @@
-# From the work folder to the files that users read.
+# From the realizations' archives to the files that users read.
 
 
 # An ensemble's table and verdict.
@@ -6,41 +6,35 @@ rule gather:
     input:
         RUN.gather_inputs,
     output:
-        "{folder}/quantiles.csv",
-        "{folder}/calibration.json",
-        "{folder}/realizations.jsonl",
+        [f"{{folder}}/{name}" for name in ENSEMBLE_FILES],
     log:
         "{folder}/logs/gather.log",
     wildcard_constraints:
-        folder=one_of(ENSEMBLES),
+        folder=one_of(RUN.ensembles),
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
-        plan=RUN.plan_folder,
+        key=RUN.key,
+        realizations=RUN.realizations,  # so that a change of size makes the table again
     shell:
-        "{params.python} -m ptarate.campaigns gather {params.plan:q} 2> {log:q}"
+        "{SCRIPTS}.gather {wildcards.folder:q} {params.key} 2> {log:q}"
 
 
 # The folder of one fit of a chosen truth.
 rule unpack:
     input:
-        RUN.gather_inputs,
+        RUN.unpack_inputs,
     output:
-        "{folder}/fits/{realization}/summary.json",
-        "{folder}/fits/{realization}/draws.parquet",
-        "{folder}/fits/{realization}/sources.parquet",
+        [f"{{folder}}/fits/{{realization}}/{name}" for name in FIT_FILES],
     log:
         "{folder}/logs/unpack-{realization}.log",
     wildcard_constraints:
-        folder=one_of(RUN.plans),
-        realization=r"\d+",
+        folder=one_of(RUN.schedules),
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
-        plan=RUN.plan_folder,
+        key=RUN.key,
     shell:
-        "{params.python} -m ptarate.campaigns gather {params.plan:q} --first {wildcards.realization} 2> {log:q}"
+        "{SCRIPTS}.unpack {wildcards.folder:q} {params.key} {wildcards.realization} 2> {log:q}"

@@ -14,18 +14,16 @@ rule tables:
     conda:
         ENVIRONMENT
     resources:
-        runtime=RUN.resource("tables_minutes"),
-        mem_mb=RUN.resource("tables_mb"),
-    params:
-        python=PYTHON,
+        runtime=RUN.doubling(lambda schedule, _: cost.tables_minutes(schedule.plan)),
+        mem_mb=RUN.doubling(lambda schedule, _: cost.tables_mb(schedule.plan)),
     shell:
-        "{params.python} -m ptarate.campaigns tables {wildcards.tables:q} 2> {log:q}"
+        "{SCRIPTS}.tables {wildcards.tables:q} 2> {log:q}"
 
 
-# Compile a population's kernels into the user's cache, unless they are there.
+# Compile a population's kernels. They go to the user's cache, where other campaigns find them.
 rule kernels:
     output:
-        touch(r"{folder}/work/jobs/{key,\w+}/kernels"),
+        temp(touch("{folder}/work/{key}/kernels")),
     log:
         "{folder}/work/jobs/{key}/kernels.log",
     priority: 3
@@ -33,9 +31,7 @@ rule kernels:
     conda:
         ENVIRONMENT
     resources:
-        runtime=lambda wildcards, attempt: 10 * attempt,
-        mem_mb=RUN.resource("fit_mb"),
-    params:
-        python=PYTHON,
+        runtime=RUN.doubling(lambda schedule, _: cost.KERNELS_MINUTES),
+        mem_mb=RUN.doubling(lambda schedule, _: cost.fit_mb(schedule.plan)),
     shell:
-        "{params.python} -m ptarate.campaigns kernels {wildcards.folder:q}/work/{wildcards.key} 2> {log:q}"
+        "{SCRIPTS}.kernels {wildcards.folder:q}/work/{wildcards.key} 2> {log:q}"

@@ -1,46 +1,44 @@
-# Sampling. A job's output is an empty marker: its results go to the campaign's work folder.
+# Sampling. The key in a result's path stands for all that it depends on, so the inputs' dates do not count.
 
 
-# One chain, or one fixed k, of one realization.
+# One chain, or one fixed k, of one realization. It leaves an empty file if the realization has failed.
 rule task:
     input:
-        RUN.task_inputs,
+        ancient(RUN.task_inputs),
     output:
-        touch(r"{folder}/work/jobs/{key,\w+}/task-{realization,\d+}-{task,\d+}"),
+        touch(r"{folder}/work/{key}/parts/{realization}-{task,\d+}.part"),
     log:
-        "{folder}/work/jobs/{key}/task-{realization}-{task}.log",
+        "{folder}/work/jobs/{key}/parts/{realization}-{task}.log",
     retries: RUN.retries
     conda:
         ENVIRONMENT
     resources:
-        runtime=RUN.resource("task_minutes"),
-        mem_mb=RUN.resource("fit_mb"),
+        runtime=RUN.doubling(lambda schedule, _: schedule.task_minutes()),
+        mem_mb=RUN.doubling(lambda schedule, _: cost.fit_mb(schedule.plan)),
         attempt=lambda wildcards, attempt: attempt,
-    params:
-        python=PYTHON,
     shell:
-        "{params.python} -m ptarate.campaigns sample {wildcards.folder:q}/work/{wildcards.key} --task {wildcards.task}"
-        " --first {wildcards.realization} --last {wildcards.realization} --attempt {resources.attempt} 2> {log:q}"
+        "{SCRIPTS}.task {wildcards.folder:q}/work/{wildcards.key} {wildcards.realization} {wildcards.task}"
+        " {resources.attempt} 2> {log:q}"
 
 
-# Combine the tasks of one realization, extending them until they agree; or do the whole fits of a batch.
+# The archive of one realization, from its tasks; or the whole fits of a batch, and the list of their archives.
 rule fit:
     input:
-        RUN.fit_inputs,
+        ancient(RUN.fit_inputs),
     output:
-        touch(r"{folder}/work/jobs/{key,\w+}/fit-{first,\d+}-{last,\d+}"),
+        "{folder}/work/{key}/{result}",
     log:
-        "{folder}/work/jobs/{key}/fit-{first}-{last}.log",
+        "{folder}/work/jobs/{key}/{result}.log",
+    wildcard_constraints:
+        result=r"fits/\d+/\d+\.zip|batches/\d+/\d+-\d+\.txt",
     priority: 1
     retries: RUN.retries
     conda:
         ENVIRONMENT
     resources:
-        runtime=RUN.resource("fit_minutes"),
-        mem_mb=RUN.resource("fit_mb"),
+        runtime=RUN.doubling(lambda schedule, wildcards: schedule.fit_minutes(wildcards.result)),
+        mem_mb=RUN.doubling(lambda schedule, _: cost.fit_mb(schedule.plan)),
         attempt=lambda wildcards, attempt: attempt,
-    params:
-        python=PYTHON,
     shell:
-        "{params.python} -m ptarate.campaigns sample {wildcards.folder:q}/work/{wildcards.key}"
-        " --first {wildcards.first} --last {wildcards.last} --attempt {resources.attempt} 2> {log:q}"
+        "{SCRIPTS}.fit {wildcards.folder:q}/work/{wildcards.key} {wildcards.result} {resources.attempt}"
+        " 2> {log:q}"

@@ -1,3 +1,1 @@
-"""The work behind the workflow's rules and the commands: planning it, running it and gathering it."""
-
-ATTEMPTS = 3  # of each job
+"""One analysis, and what is stored for a campaign of many. workflow/ turns a campaign into jobs."""

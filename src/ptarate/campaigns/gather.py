@@ -31,7 +31,7 @@ def gather(plan: Plan) -> None:
 
 def unpack(plan: Plan, realization: int, folder: Path) -> None:
     """Write one realization as a fit's folder."""
-    if not plan.work.archive(realization).exists():
+    if plan.work.failure(realization).exists():
         (record,) = stored_records(plan.work, [realization])
         log = (plan.folder / record["log"]).resolve()
         raise InputError(f"The fit of realization {realization} failed: {record['reasons'][0]}. See {log}")

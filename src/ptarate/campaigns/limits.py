@@ -12,36 +12,29 @@ if TYPE_CHECKING:
     from ptarate.data.array import Array
 
 MAX_REALIZATIONS = 1_000_000
-MAX_JOBS = 50_000
 MAX_TOAS = 2_000_000
 MAX_COEFFICIENTS = 20_000  # of the background: 2 × modes × pulsars. Its decomposition is cubic in them.
 
 
 def open_checked(campaign: Campaign, array: Array | None = None) -> Analysis:
     """The analysis of a campaign that is within the limits, and whose population passes its self-check."""
-    _require(campaign.realizations, MAX_REALIZATIONS, "realizations", "Lower `realizations`")
+    require(campaign.realizations, MAX_REALIZATIONS, "realizations", "Lower `realizations`")
     if array is None and campaign.array.path is None:
         toas = campaign.array.pulsars * campaign.array.toas
-        _require(toas, MAX_TOAS, "TOAs", "Lower `array.toas` or `array.pulsars`")
+        require(toas, MAX_TOAS, "TOAs", "Lower `array.toas` or `array.pulsars`")
     from ptarate.campaigns.analysis import Analysis
 
     analysis = Analysis(campaign, array)
     pulsars = analysis.array.pulsars
-    _require(
-        sum(len(pulsar.toas_s) for pulsar in pulsars), MAX_TOAS, "TOAs", "Keep fewer with `array.select`"
-    )
+    require(sum(len(pulsar.toas_s) for pulsar in pulsars), MAX_TOAS, "TOAs", "Keep fewer with `array.select`")
     if analysis.model.has_background:
         coefficients = 2 * campaign.background.modes * len(pulsars)
         what = "background coefficients (2 × modes × pulsars)"
-        _require(coefficients, MAX_COEFFICIENTS, what, "Lower `background.modes`")
+        require(coefficients, MAX_COEFFICIENTS, what, "Lower `background.modes`")
     analysis.check()
     return analysis
 
 
-def check_jobs(jobs: int) -> None:
-    _require(jobs, MAX_JOBS, "jobs", "Set `realizations_per_job` to auto, or to a larger number")
-
-
-def _require(count: int, limit: int, what: str, remedy: str) -> None:
+def require(count: int, limit: int, what: str, remedy: str) -> None:
     if count > limit:
         raise InputError(f"The campaign has {count:,} {what}, and the limit is {limit:,}. {remedy}.")

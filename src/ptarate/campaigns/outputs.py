@@ -1,11 +1,13 @@
 """Taking an output folder for a run, and losing nothing that was in it."""
 
-import logging
 import shutil
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from ptarate.base.errors import InputError
+from ptarate.base.files import PARTIAL, write_json, write_text
 from ptarate.base.lock import lock_path
 from ptarate.campaigns import keys
 from ptarate.campaigns.plan import Plan
@@ -32,8 +34,7 @@ def earlier_manifest(folder: Path, kind: str) -> dict[str, Any] | None:
     if blocked := next((path for path in (folder, *folder.parents) if path.is_file()), None):
         raise InputError(f"{blocked} is a file, so the output cannot go into {folder}. Choose a folder.")
     if not (folder / MANIFEST).exists():
-        # Git keeps the paper's verdicts in results/, with no manifest.
-        others = [name for name in _OUTPUTS if name != CALIBRATION and (folder / name).exists()]
+        others = [name for name in _OUTPUTS if (folder / name).exists()]
         if others and kind != "data" and not lock_path(folder).exists():
             raise InputError(f"{folder / others[0]} would be replaced by the output. Choose another folder.")
         return None
@@ -66,7 +67,6 @@ def notice_of_change(plan: Plan, earlier: dict[str, Any]) -> str:
 
 def set_aside(plan: Plan, earlier: dict[str, Any]) -> None:
     """Move the outputs of other settings out of the way."""
-    logging.getLogger("ptarate").warning(notice_of_change(plan, earlier))
     previous = _previous(plan, earlier)
     previous.mkdir(parents=True, exist_ok=True)
     for name in _OUTPUTS:
@@ -74,6 +74,25 @@ def set_aside(plan: Plan, earlier: dict[str, Any]) -> None:
             if (previous / name).is_dir():
                 shutil.rmtree(previous / name)
             (plan.folder / name).replace(previous / name)
+
+
+def ready_folder(plan: Plan, is_current: bool) -> None:
+    """Ready a locked folder for a campaign's jobs. `is_current`: its outputs are those of this plan already."""
+    if (earlier := earlier_manifest(plan.folder, "campaign")) and is_superseded(plan, earlier):
+        set_aside(plan, earlier)
+    for directory in {plan.work.root, plan.parts.root, plan.tables}:
+        plan.save(directory)
+    if is_current:
+        return
+    stale = [plan.folder / name for name in TABLES]
+    for realization in plan.work.failed().intersection(range(plan.campaign.realizations)):
+        stale += [plan.work.archive(realization), plan.work.failure(realization)]
+    stale += [part for part in plan.parts.root.glob("parts/*.part") if not part.stat().st_size]
+    for path in (*stale, *plan.work.root.rglob(f"{PARTIAL}*")):
+        path.unlink(missing_ok=True)
+    config = plan.campaign.model_dump(mode="json")
+    write_text(plan.folder / CAMPAIGN, yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
+    write_json(plan.folder / MANIFEST, plan.manifest("campaign"))
 
 
 def _previous(plan: Plan, earlier: dict[str, Any]) -> Path:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ptarate.base.errors import InputError
-from ptarate.base.files import write_json
+from ptarate.base.files import atomic, write_json
 from ptarate.base.streams import Stage, stream
 from ptarate.calibration.quantiles import quantile_row
 from ptarate.engines.posterior import Posterior
@@ -51,6 +51,12 @@ def record_failure(work: Work, realization: int, reason: str, log: Path) -> None
     write_json(work.failure(realization), {"realization": realization, "status": "failed"} | empty | cause)
 
 
+def archive_failure(work: Work, realization: int) -> None:
+    """Give a failed realization an archive of its record alone, for a job that has declared one."""
+    with atomic(work.archive(realization)) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        archive.writestr(RECORD, work.failure(realization).read_bytes())
+
+
 def read_record(archive: Path) -> Record:
     try:
         with zipfile.ZipFile(archive) as members:
@@ -61,8 +67,8 @@ def read_record(archive: Path) -> Record:
 
 def stored_records(work: Work, realizations: Iterable[int]) -> Iterator[Record]:
     for realization in realizations:
-        archive = work.archive(realization)
-        yield read_record(archive) if archive.exists() else json.loads(work.failure(realization).read_bytes())
+        path = work.outcome(realization)
+        yield read_record(path) if path.suffix == ".zip" else json.loads(path.read_bytes())
 
 
 def table_row(record: Record) -> dict[str, Any]:

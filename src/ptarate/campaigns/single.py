@@ -39,6 +39,7 @@ def fit_into(
     outputs.earlier_manifest(folder, "fit")
     with locked(folder):
         if (earlier := outputs.earlier_manifest(folder, "fit")) and outputs.is_superseded(plan, earlier):
+            _log.warning(outputs.notice_of_change(plan, earlier))
             outputs.set_aside(plan, earlier)
         plan.save(plan.work.root)
         if plan.work.archive(realization).exists():

@@ -1,11 +1,8 @@
 """How far a campaign has come, read from its folder alone."""
 
-import logging
-import threading
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,13 +11,11 @@ from ptarate.base.lock import Holder, live_holder
 from ptarate.base.terminal import duration
 from ptarate.calibration.table import QuantileTable
 from ptarate.calibration.verdict import Calibration, calibrate
-from ptarate.campaigns.plan import Plan
 from ptarate.campaigns.records import stored_records, table_row
 from ptarate.results.layout import Work
 from ptarate.results.manifest import read_manifest
 from ptarate.results.records import RECORDS, Record, read_records
 
-_FIRST_REPORT_S = 10
 _LISTED = 10
 
 
@@ -78,7 +73,7 @@ def read_status(folder: Path) -> Status:
         name=manifest["name"],
         counts=counts | {"running": running, "waiting": len(left) - running},
         holder=holder,
-        seconds_left=holder and _seconds_left(work, finished, len(left), holder.since_s),
+        seconds_left=holder and seconds_left(work, finished, len(left), holder.since_s),
         cpu_seconds_left=cpu_s * len(left) / done if done else None,
         failures=failures,
         calibration=calibrate(QuantileTable.from_rows(rows)) if is_judged else None,
@@ -97,34 +92,7 @@ def _digest(records: Iterable[Record], folder: Path) -> tuple[list[Record], list
     return rows, failures, cpu_s
 
 
-def _seconds_left(work: Work, finished: Iterable[int], left: int, since_s: float) -> float | None:
+def seconds_left(work: Work, finished: Iterable[int], left: int, since_s: float) -> float | None:
     """At the pace since this run's first result, so that compiling and queueing before it do not count."""
     times_s = [at_s for i in finished if (at_s := work.archive(i).stat().st_mtime) > since_s]
     return left * (time.time() - min(times_s)) / (len(times_s) - 1) if len(times_s) > 1 else None
-
-
-@contextmanager
-def report_progress(plans: Sequence[Plan]) -> Iterator[None]:
-    """Log a line for each campaign that has moved on, less often as time passes."""
-    stop, start_s = threading.Event(), time.time()
-    left = [len(plan.pending()) for plan in plans]
-
-    def watch() -> None:
-        while not stop.wait(max(_FIRST_REPORT_S, (time.time() - start_s) / 10)):
-            for index, plan in enumerate(plans):
-                with suppress(OSError):
-                    if (now := len(plan.pending())) < left[index]:
-                        left[index] = now
-                        _report(plan, now, start_s)
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        yield
-    finally:
-        stop.set()
-
-
-def _report(plan: Plan, left: int, since_s: float) -> None:
-    total, seconds = plan.campaign.realizations, _seconds_left(plan.work, plan.work.finished(), left, since_s)
-    outlook = f", about {duration(seconds)} left" if seconds else ""
-    logging.getLogger("ptarate").info(f"{plan.name}: {total - left} of {total} realizations done{outlook}")

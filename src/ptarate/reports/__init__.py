@@ -5,6 +5,8 @@ from pathlib import Path
 
 def draw_all(folder: Path | str) -> Path:
     """Write `figures/` and `report.html` in the folder of a fit or of an ensemble, and return the report."""
-    from ptarate.reports.pages import write_report
+    from ptarate.reports.pages import page_of
+    from ptarate.reports.style import styled
 
-    return write_report(Path(folder))
+    with styled():
+        return page_of(Path(folder)).write(Path(folder, "report.html"))

@@ -29,6 +29,10 @@ class Work:
     def failure(self, realization: int) -> Path:
         return self.root / "failed" / f"{realization:06d}.json"
 
+    def outcome(self, realization: int) -> Path:
+        """The realization's archive, or the record of its failure."""
+        return self.failure(realization) if self.failure(realization).exists() else self.archive(realization)
+
     def log(self, realization: int, task: int | None = None) -> Path:
         """It appears when the work starts, and goes when the work succeeds."""
         return self.root / "logs" / f"{_stem(realization, task)}.log"
@@ -40,7 +44,8 @@ class Work:
         return self.root / "parts" / f"{_stem(realization, task)}.checkpoint"
 
     def finished(self) -> set[int]:
-        return {number for folder in self.root.glob("fits/*") for number in _numbers(folder, "zip")}
+        archived = {number for folder in self.root.glob("fits/*") for number in _numbers(folder, "zip")}
+        return archived - self.failed()
 
     def failed(self) -> set[int]:
         return set(_numbers(self.root / "failed", "json"))

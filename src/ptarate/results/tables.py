@@ -19,6 +19,10 @@ def write_tables(folder: Path, tables: Mapping[str, np.ndarray]) -> None:
     write_json(folder / INDEX, {"format_version": FORMAT_VERSION, "tables": list(tables)})
 
 
-def read_tables(folder: Path) -> dict[str, np.ndarray]:
-    names = json.loads((folder / INDEX).read_bytes())["tables"]
+def read_tables(folder: Path) -> dict[str, np.ndarray] | None:
+    """None if they are not there: deleted, or being built again."""
+    try:
+        names = json.loads((folder / INDEX).read_bytes())["tables"]
+    except FileNotFoundError:
+        return None
     return {name: np.load(folder / f"{name}.npy", mmap_mode="r") for name in names}

@@ -5,11 +5,11 @@ import signal
 import sys
 import time
 
-if {"ptarate.campaigns", "sample"} <= set(sys.orig_argv):
+if {"workflow.scripts.fit", "workflow.scripts.task"} & set(sys.orig_argv):
     from ptarate.campaigns.analysis import Analysis
 
     simulate, fault = Analysis.simulate, os.environ["PLANTED"]
-    attempt = sys.orig_argv[sys.orig_argv.index("--attempt") + 1]
+    attempt = sys.orig_argv[-1]
 
     def faulty(self, realization):
         if fault == "crash" and realization == 1:

@@ -1,6 +1,7 @@
 """The posteriors of several engines for one data set, one over the other."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,10 @@ from ptarate.reports.style import SERIES, TRUTH, legend_above, panels, plain
 
 BINS = 12
 HATCHES = ("", "/////", ".....")
+
+
+def by_engine(folders: Iterable[Path]) -> dict[str, FitResult]:
+    return {result.campaign.sampler.engine: result for result in map(FitResult, folders)}
 
 
 def overlay(results: Mapping[str, FitResult]) -> Plot:

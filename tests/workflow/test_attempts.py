@@ -7,12 +7,12 @@ from support.campaigns import assert_as_reference, begin, plan_in, run_here
 
 from ptarate.base.checkpoint import FileCheckpoint
 from ptarate.base.errors import InputError
-from ptarate.campaigns import ATTEMPTS, attempts
 from ptarate.campaigns.analysis import Analysis
-from ptarate.campaigns.attempts import Job
 from ptarate.campaigns.gather import unpack
 from ptarate.campaigns.status import read_status
 from ptarate.results.records import read_records
+from workflow.jobs import ATTEMPTS, attempts
+from workflow.jobs.attempts import Job
 
 
 def plant(monkeypatch, fault, in_realization=1):

@@ -1,9 +1,10 @@
 import pytest
 from support.campaigns import plan_in
 
+from ptarate.base import jit
 from ptarate.base.errors import InputError
-from ptarate.campaigns import cost
-from ptarate.campaigns.batches import Scheduler, auto_size, make_batches
+from workflow.jobs import cost, kernels
+from workflow.jobs.batches import Scheduler, auto_size, make_batches
 
 
 @pytest.mark.parametrize(("realizations", "fit_s"), [(2000, 0.5), (100_000, 0.5), (200, 6), (5000, 60)])
@@ -50,3 +51,25 @@ def test_a_limit_names_the_setting_to_change(tmp_path, change, setting):
     with pytest.raises(InputError, match=setting):
         plan = plan_in(tmp_path / "a", **change)
         make_batches(plan, plan.pending(), Scheduler.cluster(100))
+
+
+def test_kernels_count_as_cached_while_each_modules_files_are_there(tmp_path, monkeypatch):
+    plan, cache = plan_in(tmp_path / "a"), tmp_path / "cache"
+    names = {}
+    monkeypatch.setattr(jit, "cache_folder", lambda module: cache / names.setdefault(module, module))
+    assert not kernels.are_cached(plan)
+    compiled = cache / "ptarate.likelihood.evaluate" / "evaluate.nbc"
+    compiled.parent.mkdir(parents=True)
+    compiled.touch()
+    kernels.note_cached(plan)
+    assert kernels.are_cached(plan)
+    for module in (
+        "ptarate.likelihood.evaluate",
+        "ptarate.engines.native.loop",
+        "ptarate.engines.cube_kernels",
+    ):
+        with monkeypatch.context() as patch:
+            patch.setitem(names, module, "after an edit")
+            assert not kernels.are_cached(plan)
+    compiled.unlink()
+    assert not kernels.are_cached(plan)

@@ -9,6 +9,7 @@ from urllib.parse import quote
 from ptarate.reports.pages.page import Flag, Image, Link, Page, Section, Table
 from ptarate.reports.pages.provenance import duration, versions
 from ptarate.reports.results import EnsembleResult, FitResult, Result
+from workflow.scripts import run_script
 
 
 def write_paper_report(path: Path, sources: list[Path]) -> Path:
@@ -82,3 +83,11 @@ def _differences(check: dict[str, Any]) -> Table:
         sigmas = f"{abs(row['sigmas']):.1f}"
         rows.append([*key, *values, Flag(sigmas) if abs(row["sigmas"]) > check["limit_sigmas"] else sigmas])
     return Table(["quantity", "statistic", "farthest pair", "", "difference / error"], rows)
+
+
+def main(output: str, *sources: str) -> None:
+    write_paper_report(Path(output), list(map(Path, sources)))
+
+
+if __name__ == "__main__":
+    run_script(main)

@@ -1,23 +1,22 @@
 """The paper's figures: which results each one reads, and how it is drawn."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from ptarate.base.errors import InputError
-from ptarate.base.files import write_json, write_text
 from ptarate.reports.hyper_corner import hyper_corner
 from ptarate.reports.intensity import intensity
-from ptarate.reports.overlay import overlay
-from ptarate.reports.plot import Plot, format_numbers
+from ptarate.reports.plot import Plot
 from ptarate.reports.pp import pp
 from ptarate.reports.recovery import recovery
 from ptarate.reports.results import EnsembleResult, FitResult
 from ptarate.reports.rhat import rhat
-from ptarate.reports.schematic import schematic
 from ptarate.reports.source_corner import source_corner
 from ptarate.reports.style import styled
-from ptarate.results.crosscheck import compare
+from workflow.scripts import run_script
+from workflow.scripts.paper.overlay import by_engine, overlay
+from workflow.scripts.paper.schematic import schematic
 
 
 def _joint(background: Path, merger: Path) -> Plot | None:
@@ -32,18 +31,7 @@ def _joint(background: Path, merger: Path) -> Plot | None:
     return plot and replace(plot, caption=caption)
 
 
-def _by_engine(folders: Iterable[Path]) -> dict[str, FitResult]:
-    return {result.campaign.sampler.engine: result for result in map(FitResult, folders)}
-
-
-def compare_engines(path: Path, folders: list[Path]) -> None:
-    """Write the cross-check of these fits as JSON, and beside it as a table."""
-    check = compare({engine: result.fit.posterior for engine, result in _by_engine(folders).items()})
-    write_text(path.with_suffix(".csv"), format_numbers([check.table()]))
-    write_json(path, check.to_json())
-
-
-# Each takes the folders that its rule in figures.smk names.
+# Each takes the folders that its rule in paper.smk names.
 FIGURES: dict[str, Callable[..., Plot | None]] = {
     "fig1_schematic": schematic,
     "fig2_toy_intensity": lambda fit: intensity(FitResult(fit)),
@@ -55,7 +43,7 @@ FIGURES: dict[str, Callable[..., Plot | None]] = {
     "fig7_toy_recovery": lambda fit: recovery(FitResult(fit)),
     "fig8_toy_source_corner": lambda fit: source_corner(FitResult(fit)),
     "fig9_toy_rhat": lambda fit: rhat(FitResult(fit)),
-    "crosscheck": lambda *fits: overlay(_by_engine(fits)),
+    "crosscheck": lambda *fits: overlay(by_engine(fits)),
 }
 
 
@@ -68,3 +56,11 @@ def draw_figure(stem: Path, folders: list[Path]) -> None:
                 f"{stem.name}: {folders[0]} holds nothing to draw in this figure; see its report."
             )
         replace(plot, name=stem.name).save(stem.parent)
+
+
+def main(png: str, *results: str) -> None:
+    draw_figure(Path(png).with_suffix(""), [Path(result).parent for result in results])
+
+
+if __name__ == "__main__":
+    run_script(main)

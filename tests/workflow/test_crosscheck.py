@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 from ptarate.base.errors import InputError
 from ptarate.engines.posterior import Posterior
-from ptarate.results.crosscheck import compare
+from workflow.scripts.paper.crosscheck import compare
 
 CHAINS, LENGTH = 4, 1000
 

@@ -3,11 +3,16 @@
 The constants are rounded from the measurements in docs/clusters.md. No result depends on them.
 """
 
+from __future__ import annotations
+
 import math
 from itertools import islice
+from typing import TYPE_CHECKING
 
-from ptarate.campaigns.plan import Plan
-from ptarate.campaigns.records import read_record
+if TYPE_CHECKING:  # every cluster job reads the Snakefile, which imports this file
+    from ptarate.campaigns.plan import Plan
+
+KERNELS_MINUTES = 10
 
 # CPU seconds for a whole fit on 25 pulsars, without and with a background.
 _FIT_S = {"native": (0.65, 2.0), "eryn": (100.0, 400.0), "nested": (450.0, 450.0)}
@@ -22,6 +27,8 @@ _MEASURED = 20  # finished realizations that are enough to replace the estimate
 
 def fit_seconds(plan: Plan) -> float:
     """CPU time for one realization: the mean of finished ones, or else an estimate."""
+    from ptarate.campaigns.records import read_record
+
     finished = list(islice(plan.work.root.glob("fits/*/[0-9]*.zip"), _MEASURED))
     if len(finished) == _MEASURED:
         return max(sum(read_record(path)["cpu_s"] for path in finished) / _MEASURED, 1e-3)

@@ -20,10 +20,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ptarate.base.errors import InputError
-from ptarate.campaigns import ATTEMPTS
 from ptarate.campaigns.fitting import Fitting
 from ptarate.campaigns.plan import Plan
 from ptarate.campaigns.records import record_failure
+from workflow.jobs import ATTEMPTS
 
 if TYPE_CHECKING:
     from ptarate.campaigns.analysis import Analysis
@@ -54,6 +54,10 @@ class Job:
                 self._give_up(realization, status)
             left = self._left(left)
         return True
+
+    def attempt_or_exit(self, realizations: Sequence[int], number: int) -> None:
+        if not self.attempt(realizations, number):
+            sys.exit(f"Attempt {number} left work undone. The logs are in {self._log(0).parent.resolve()}")
 
     @cached_property
     def _analysis(self) -> "Analysis":

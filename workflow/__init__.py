@@ -1,0 +1,1 @@
+"""The Snakemake workflow: its rules, the script of each, and the planning of its jobs."""

@@ -1,0 +1,48 @@
+# Reports and their figures. They read stored results only, so a change of style reruns no sampler.
+
+import ptarate
+
+PLOTTING = sorted(
+    str(path)
+    for path in Path(ptarate.__file__).with_name("reports").rglob("*")
+    if path.suffix in (".py", ".html")
+)
+RESULTS = {folder: f"{folder}/calibration.json" for folder in RUN.ensembles}
+RESULTS |= {folder: f"{folder}/summary.json" for folder in RUN.fits}
+REPORTS = [f"{folder}/report.html" for folder in RESULTS]
+
+
+# The report of one ensemble or fit, with the figures that apply to it.
+rule folder_report:
+    input:
+        PLOTTING,
+        lambda wildcards: RESULTS[wildcards.folder],
+    output:
+        report("{folder}/report.html", category="Reports", labels={"folder": "{folder}"}),
+    log:
+        "{folder}/logs/report.log",
+    wildcard_constraints:
+        folder=one_of(RESULTS),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    shell:
+        "{SCRIPTS}.folder_report {wildcards.folder:q} 2> {log:q}"
+
+
+# One of those figures alone, when it is missing or forced.
+rule folder_figure:
+    input:
+        ancient("{folder}/report.html"),
+    output:
+        multiext("{folder}/figures/{name}", ".png", ".pdf", ".csv"),
+    log:
+        "{folder}/logs/figure-{name}.log",
+    wildcard_constraints:
+        folder=one_of(RESULTS),
+        name=r"\w+",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    shell:
+        "{SCRIPTS}.folder_figure {wildcards.folder:q} {wildcards.name} 2> {log:q}"
