@@ -1,30 +1,35 @@
-# For conda users: conda env create -f environment.yml && conda activate ptarate && pip install --no-deps .
+# In a clone: conda env create -f environment.yml && conda activate ptarate
 name: ptarate
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
   - python>=3.11
   - arviz-stats>=0.8
+  - astropy-base
   - corner>=2.2
   - jinja2>=3.1
   - matplotlib-base>=3.9
-  - numba>=0.68
+  - numba>=0.68,<0.69
   - numpy>=2,<2.4
-  - pandas>=2.2
+  - pandas>=2.2.3,<3 # for Eryn and the Slurm plugin
   - pillow>=10
   - pooch>=1.8
   - pyarrow>=17
   - pydantic>=2.9
   - pyyaml>=6
   - rich>=13
+  - scikit-sparse<0.5 # for enterprise; PyPI has no wheel of it
   - scipy>=1.14
-  - snakemake-minimal>=9.27,<10
-  - snakemake-executor-plugin-slurm>=2.6
+  - six
   - typer>=0.15
   - pip
+  # conda-forge lacks these, or has older versions.
   - pip:
-      - dynesty>=3.2
+      - dynesty>=3.2,<3.3
+      - enterprise-pulsar>=3.5
       - eryn==1.2.6
-      - ptmcmcsampler>=2.1.4
+      - ptmcmcsampler>=2.1.4,<2.2
+      - snakemake>=9.27,<10
+      - snakemake-executor-plugin-slurm>=2.6,<3
+      - --editable .
