@@ -5,8 +5,9 @@ import shutil
 
 import numpy as np
 import pytest
-from support.campaigns import assert_as_reference, begin, plan_in, run_here
+from support.campaigns import TINY, assert_as_reference, begin, plan_in, run_here
 
+import ptarate
 from ptarate import engines
 from ptarate.base.errors import InputError
 from ptarate.campaigns.fitting import ENSEMBLE_DRAWS
@@ -104,3 +105,47 @@ def test_a_new_hyperprior_reruns_no_fixed_k_job_of_a_fit(tmp_path, monkeypatch):
 )
 def test_fixed_k_jobs_rerun_when_their_data_or_domain_change(tmp_path, base, change):
     assert plan_in(tmp_path / "a", **base).parts_key != plan_in(tmp_path / "a", **base, **change).parts_key
+
+
+def test_outputs_set_aside_twice_are_both_kept(tmp_path):
+    folder = tmp_path / "out"
+    first, _ = run_here(folder, realizations=2)
+    (folder / "figures").mkdir()
+    (folder / "figures" / "mine.txt").write_text("kept")
+    begin(plan_in(folder, seed=2))
+    run_here(folder, realizations=1)
+    (folder / "figures").mkdir()
+    begin(plan_in(folder, seed=2))
+    assert_as_reference(folder / "previous" / first.key / "quantiles.csv", realizations=2)
+    assert_as_reference(folder / "previous" / f"{first.key}-2" / "quantiles.csv", realizations=1)
+    assert (folder / "previous" / first.key / "figures" / "mine.txt").read_text() == "kept"
+
+
+def test_a_move_that_was_cut_short_goes_on_in_the_same_folder(tmp_path):
+    plan, _ = run_here(tmp_path / "out", realizations=1)
+    previous = plan.folder / "previous" / plan.key
+    previous.mkdir(parents=True)
+    (plan.folder / "quantiles.csv").rename(previous / "quantiles.csv")
+    begin(plan_in(plan.folder, seed=2))
+    assert list(previous.parent.iterdir()) == [previous] and read_status(previous).counts["done"] == 1
+
+
+def test_outputs_outlive_a_purge_of_the_archives(tmp_path):
+    plan, _ = run_here(tmp_path / "out", realizations=1)
+    plan.work.archive(0).unlink()
+    begin(plan)
+    assert_as_reference(plan.folder / "previous" / plan.key / "quantiles.csv", realizations=1)
+
+
+def test_simulated_data_are_set_aside_by_other_data_alone(tmp_path):
+    def files(folder):
+        return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+    for _ in range(2):
+        ptarate.simulate(TINY, out=tmp_path)
+    first = files(tmp_path)
+    assert not (tmp_path / "previous").exists()
+    ptarate.simulate(TINY, realization=1, out=tmp_path)
+    (previous,) = (tmp_path / "previous").iterdir()
+    assert files(previous) == first != files(tmp_path)
+    assert len(ptarate.load_array(tmp_path).pulsars) == 4

@@ -5,7 +5,7 @@ import shutil
 import zipfile
 
 import pytest
-from support.campaigns import finish, start, write_campaign
+from support.campaigns import finish, start, wait_for, write_campaign
 
 from ptarate.base.workflow_files import workflow_folder
 
@@ -106,3 +106,14 @@ def test_delete_all_output_leaves_no_result(folder):
     }
     assert left == {"campaign.yaml", "manifest.json", "plan.json", "lock"}
     assert jobs(snakemake(folder, "-n")) == {"tables": 1, "fit": 2, "gather": 1, "folder_report": 1}
+
+
+def test_building_the_tables_again_never_takes_them_from_another_run(folder):
+    (index,) = folder.glob("results/.tables/*/index.json")
+    mapped = {path: path.stat().st_ino for path in index.parent.rglob("*.npy")}
+    target = index.relative_to(folder)
+    command = ["snakemake", target, "-s", workflow_folder() / "Snakefile", "--cores=1", "--force"]
+    process = start([*command, "--config", "campaign=tiny.yaml"], folder)
+    wait_for(lambda: process.poll() is not None or not index.exists(), process)
+    assert process.returncode is not None and jobs(finish(process)) == {"tables": 1}
+    assert mapped == {path: path.stat().st_ino for path in index.parent.rglob("*.npy")}

@@ -2,9 +2,10 @@
 
 
 # Build what all realizations share. Campaigns on one array and noise model share it too.
+# `update` leaves in place an index that another run has written meanwhile, and whose jobs need it.
 rule tables:
     output:
-        "{tables}/index.json",
+        update("{tables}/index.json"),
     log:
         "{tables}/build.log",
     wildcard_constraints:

@@ -1,17 +1,18 @@
 """Simulated data sets on disk: feather files, with their truth."""
 
 import json
+import logging
 from pathlib import Path
 
 from ptarate.base.errors import InputError
 from ptarate.base.files import write_json
 from ptarate.campaigns.analysis import Analysis
-from ptarate.campaigns.keys import array_digest
-from ptarate.campaigns.outputs import earlier_manifest
+from ptarate.campaigns.keys import array_digest, key_of
+from ptarate.campaigns.outputs import earlier_manifest, move_to_previous
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array
 from ptarate.data.noise.terms import with_dictionaries
-from ptarate.data.readers.feather import write_array
+from ptarate.data.readers.feather import is_own_file, write_array
 from ptarate.results.fit import TRUTH
 from ptarate.results.manifest import MANIFEST, make_manifest
 from ptarate.simulation.truth import Truth
@@ -26,13 +27,17 @@ def simulate_data(analysis: Analysis, realization: int) -> tuple[Array, Truth]:
 
 
 def write_data(folder: Path, array: Array, truth: Truth, campaign: Campaign, realization: int) -> None:
-    earlier_manifest(folder, "data")
+    earlier = earlier_manifest(folder, "data")
     if campaign.array.path == folder.resolve():
         raise InputError(f"{folder} is the campaign's own array.path. Choose another folder for the output.")
+    manifest = make_manifest("data", campaign.model_dump(mode="json"), realization=realization)
+    manifest["digest"] = array_digest(array)
+    if earlier and earlier.get("digest") != manifest["digest"]:
+        names = [*(path.name for path in folder.glob("[!.]*.feather") if is_own_file(path)), TRUTH, MANIFEST]
+        previous = move_to_previous(folder, key_of(earlier), names)
+        logging.getLogger("ptarate").warning("The data that were in %s are now in %s.", folder, previous)
     _write(folder, array, truth, realization)
-    write_json(
-        folder / MANIFEST, make_manifest("data", campaign.model_dump(mode="json"), realization=realization)
-    )
+    write_json(folder / MANIFEST, manifest)
 
 
 def keep_data(out: Path, array: Array, truth: Truth | None, realization: int) -> Path:

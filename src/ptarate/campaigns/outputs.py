@@ -1,6 +1,7 @@
 """Taking an output folder for a run, and losing nothing that was in it."""
 
-import shutil
+from collections.abc import Sequence
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -48,32 +49,42 @@ def earlier_manifest(folder: Path, kind: str) -> dict[str, Any] | None:
 
 def is_superseded(plan: Plan, earlier: dict[str, Any]) -> bool:
     """Whether the outputs belong to other settings, or are all that is left of their realizations."""
-    return earlier["key"] != plan.key or not plan.work.root.exists()
+    if earlier["key"] != plan.key or not plan.work.root.exists():
+        return True
+    return (plan.folder / RECORDS).exists() and not (plan.work.finished() or plan.work.failed())
 
 
 def notice_of_change(plan: Plan, earlier: dict[str, Any]) -> str:
+    previous = _place_for(plan.folder, earlier["key"], _OUTPUTS).resolve()
     if earlier["key"] == plan.key:
-        return f"{plan.name}: work/ is gone, so the run starts afresh. The earlier outputs go to previous/."
+        return (
+            f"{plan.name}: the fits in work/ are gone, so the run starts afresh. "
+            f"The earlier outputs go to {previous}."
+        )
     try:
         names = keys.changed(Plan.load(Work(plan.folder, earlier["key"]).root).settings, plan.settings)
     except (OSError, ValueError):
         names = []
     return (
         f"{plan.name}: {', '.join(names) or 'the settings'} changed. Nothing is deleted: "
-        f"the earlier outputs go to {_previous(plan, earlier).resolve()}, and their realizations "
+        f"the earlier outputs go to {previous}, and their realizations "
         "serve again if you go back to those settings."
     )
 
 
 def set_aside(plan: Plan, earlier: dict[str, Any]) -> None:
     """Move the outputs of other settings out of the way."""
-    previous = _previous(plan, earlier)
+    move_to_previous(plan.folder, earlier["key"], _OUTPUTS)
+
+
+def move_to_previous(folder: Path, key: str, names: Sequence[str]) -> Path:
+    """Move those of these files that exist to previous/<key>, or else to <key>-2 and so on, and say where."""
+    previous = _place_for(folder, key, names)
     previous.mkdir(parents=True, exist_ok=True)
-    for name in _OUTPUTS:
-        if (plan.folder / name).exists():
-            if (previous / name).is_dir():
-                shutil.rmtree(previous / name)
-            (plan.folder / name).replace(previous / name)
+    for name in names:
+        if (folder / name).exists():
+            (folder / name).replace(previous / name)
+    return previous
 
 
 def ready_folder(plan: Plan, is_current: bool) -> None:
@@ -95,5 +106,8 @@ def ready_folder(plan: Plan, is_current: bool) -> None:
     write_json(plan.folder / MANIFEST, plan.manifest("campaign"))
 
 
-def _previous(plan: Plan, earlier: dict[str, Any]) -> Path:
-    return plan.folder / "previous" / earlier["key"]
+def _place_for(folder: Path, key: str, names: Sequence[str]) -> Path:
+    """The first folder in which they would replace nothing. A move that was cut short goes on in its own."""
+    moving = [name for name in names if (folder / name).exists()]
+    places = (folder / "previous" / (key if number == 1 else f"{key}-{number}") for number in count(1))
+    return next(place for place in places if not any((place / name).exists() for name in moving))

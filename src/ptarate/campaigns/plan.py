@@ -13,7 +13,7 @@ from ptarate.campaigns import keys
 from ptarate.config.schema import Campaign
 from ptarate.results.layout import PLAN, Work
 from ptarate.results.manifest import FORMAT_VERSION, make_manifest
-from ptarate.results.tables import read_tables
+from ptarate.results.tables import read_tables, write_tables
 
 if TYPE_CHECKING:
     from ptarate.campaigns.analysis import Analysis
@@ -97,10 +97,13 @@ class Plan(BaseModel):
         """The analysis, once it is known that the user's data and population files are as they were."""
         from ptarate.campaigns.analysis import Analysis
 
-        analysis = Analysis(self.campaign, tables=read_tables(self.tables) if with_tables else None)
+        tables = read_tables(self.tables) if with_tables else None
+        analysis = Analysis(self.campaign, tables=tables)
         now = keys.settings_of(analysis) | keys.file_settings(self.files)
         if changed := keys.changed(self.settings | (self.file_settings or {}), now):
             raise InputError(f"{', '.join(changed)} changed while the campaign was running. Run it again.")
+        if with_tables and tables is None:  # lost since they were built; this spares the jobs that follow
+            write_tables(self.tables, analysis.tables)
         return analysis
 
 

@@ -137,8 +137,7 @@ def write_array(array: Array, folder: Path) -> None:
     """Write `<name>.feather` for each pulsar, unless that would replace or join other data."""
     targets = {folder / f"{pulsar.name.replace('/', '_')}.feather": pulsar for pulsar in array.pulsars}
     for path in sorted(folder.glob("[!.]*.feather")):
-        ours = "format_version" in _metadata(_schema(path), path)
-        if (path in targets and not ours) or (path not in targets and pulsar_name(path)):
+        if (path in targets and not is_own_file(path)) or (path not in targets and pulsar_name(path)):
             raise InputError(f"{folder}: already holds other data ({path.name}). Choose an empty folder.")
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -146,6 +145,11 @@ def write_array(array: Array, folder: Path) -> None:
             write_pulsar(pulsar, path)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error}). Choose another folder.") from None
+
+
+def is_own_file(path: Path) -> bool:
+    """Whether ptarate wrote this feather file."""
+    return "format_version" in _metadata(_schema(path), path)
 
 
 def write_pulsar(pulsar: Pulsar, path: Path) -> None:
