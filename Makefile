@@ -4,7 +4,7 @@ SYSTEM_PYTHON ?= python3
 CORES ?= $(shell OMP_NUM_THREADS= nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 
 PYTHON := .venv/bin/python
-SNAKEMAKE := $(PYTHON) -m snakemake --cores $(CORES) --logger ptarate
+SNAKEMAKE := $(PYTHON) -m snakemake --cores $(CORES) --profile none --logger ptarate
 BATCHED := --config realizations_per_job=auto
 comma := ,
 export OMP_NUM_THREADS := 1

@@ -11,3 +11,7 @@ rerun-triggers: [mtime, params]
 
 keep-going: true
 scheduler: greedy
+
+# All but Snakemake's source cache, which lies in the home folder: a node may have none, or a full one.
+shared-fs-usage:
+  [persistence, input-output, software-deployment, software-deployment-cache, sources, storage-local-copies]

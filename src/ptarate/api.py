@@ -65,6 +65,7 @@ def fit(data: Location | Array | Simulation, config: Config, out: Location, core
         out: The output folder. An interrupted fit goes on from what it holds.
         cores: How many chains run at a time. No draw depends on it.
     """
+    from ptarate.base.files import expand_home
     from ptarate.campaigns import datasets
     from ptarate.campaigns.limits import open_checked
     from ptarate.campaigns.outputs import earlier_manifest
@@ -75,7 +76,7 @@ def fit(data: Location | Array | Simulation, config: Config, out: Location, core
         _campaign(config, {})
         held = data if isinstance(data, Simulation) else (data, None, 0)
         data = datasets.keep_data(Path(out), *held)
-    folder = Path(data).expanduser().resolve()
+    folder = expand_home(data).resolve()
     analysis = open_checked(_campaign(config, {"array": {"path": folder}, "simulator": "native"}))
     truth, realization = datasets.known_truth(folder, analysis)
     name = Path(out).resolve().name

@@ -62,11 +62,12 @@ def test_the_last_attempt_stops_before_the_time_limit(tmp_path, monkeypatch):
     assert "ran out of time" in plan.work.failure(1).read_text()
 
 
-def test_a_full_disk_is_no_realizations_fault(tmp_path, monkeypatch):
-    def full():
-        raise OSError(errno.ENOSPC, "No space left on device")
+@pytest.mark.parametrize("code", [errno.ENOSPC, errno.ESTALE])
+def test_a_full_or_failing_disk_is_no_realizations_fault(tmp_path, monkeypatch, code):
+    def fail():
+        raise OSError(code, os.strerror(code))
 
-    plant(monkeypatch, full)
+    plant(monkeypatch, fail)
     plan = begin(plan_in(tmp_path / "out")).plan
     assert not Job(plan).attempt([1], ATTEMPTS) and not plan.work.failed()
 

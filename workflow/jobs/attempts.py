@@ -8,7 +8,6 @@ import errno
 import multiprocessing
 import os
 import re
-import subprocess
 import sys
 import time
 import traceback
@@ -24,6 +23,7 @@ from ptarate.campaigns.fitting import Fitting
 from ptarate.campaigns.plan import Plan
 from ptarate.campaigns.records import record_failure
 from workflow.jobs import ATTEMPTS
+from workflow.jobs.slurm_commands import SlurmError, ask
 
 if TYPE_CHECKING:
     from ptarate.campaigns.analysis import Analysis
@@ -83,7 +83,7 @@ class Job:
                 fitting = Fitting.simulated(self.plan, analysis, realization, full=not self.plan.is_ensemble)
                 fitting.finish() if self.task is None else fitting.run_task(self.task, save=True)
             except Exception as error:
-                if _disk_is_full(error):
+                if _is_the_disks(error):
                     raise
                 traceback.print_exc()
                 return False
@@ -98,7 +98,7 @@ class Job:
                 sys.exit(not all(map(self._run, realizations)))
             except Exception as error:
                 traceback.print_exc()
-                sys.exit(_NOT_ITS_FAULT if _disk_is_full(error) or isinstance(error, InputError) else 1)
+                sys.exit(_NOT_ITS_FAULT if _is_the_disks(error) or isinstance(error, InputError) else 1)
 
         child = multiprocessing.get_context("fork").Process(target=run)
         child.start()
@@ -125,9 +125,8 @@ class Job:
 def _slurm_deadline_s() -> float | None:
     """On the monotonic clock, a moment shortly before Slurm kills this job."""
     try:
-        command = ["squeue", "--noheader", "--format=%L", f"--jobs={os.environ['SLURM_JOB_ID']}"]
-        answer = subprocess.run(command, capture_output=True, text=True, timeout=60, check=True).stdout
-    except (KeyError, OSError, subprocess.SubprocessError):
+        answer = ask("squeue", "--noheader", "--format=%L", f"--jobs={os.environ['SLURM_JOB_ID']}")
+    except (KeyError, SlurmError):
         return None
     if not re.fullmatch(r"[\d:-]+", answer.strip()):
         return None
@@ -136,15 +135,17 @@ def _slurm_deadline_s() -> float | None:
     return time.monotonic() + left_s - min(left_s / 4, 120)
 
 
-def _disk_is_full(error: BaseException) -> bool:
-    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+def _is_the_disks(error: BaseException) -> bool:
+    """Whether the disk is full or failing, which says nothing about the realization."""
+    faults = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ESTALE, errno.EIO, errno.EROFS)
+    return isinstance(error, OSError) and error.errno in faults
 
 
 @contextmanager
 def _output_to(log: Path) -> Iterator[None]:
     """Append all output to a file, that of compiled code and of a crash included."""
     log.parent.mkdir(parents=True, exist_ok=True)
-    with log.open("a", buffering=1) as file, redirect_stdout(file), redirect_stderr(file):
+    with log.open("a", 1, "utf-8", "backslashreplace") as file, redirect_stdout(file), redirect_stderr(file):
         originals = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
         for descriptor in originals:
             os.dup2(file.fileno(), descriptor)

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
+from ptarate.base.files import disk_time_s
 from ptarate.base.terminal import duration
 from ptarate.campaigns.plan import Plan
 from ptarate.campaigns.status import seconds_left
@@ -16,16 +17,17 @@ _FIRST_REPORT_S = 10
 @contextmanager
 def report_progress(plans: Sequence[Plan]) -> Iterator[None]:
     """Log a line for each campaign that has moved on, less often as time passes."""
-    stop, start_s = threading.Event(), time.time()
+    stop, start_s = threading.Event(), time.monotonic()
     left = [len(plan.pending()) for plan in plans]
+    since_s = [disk_time_s(plan.folder) for plan in plans]
 
     def watch() -> None:
-        while not stop.wait(max(_FIRST_REPORT_S, (time.time() - start_s) / 10)):
+        while not stop.wait(max(_FIRST_REPORT_S, (time.monotonic() - start_s) / 10)):
             for index, plan in enumerate(plans):
                 with suppress(OSError):
                     if (now := len(plan.pending())) < left[index]:
                         left[index] = now
-                        _report(plan, now, start_s)
+                        _report(plan, now, since_s[index])
 
     threading.Thread(target=watch, daemon=True).start()
     try:

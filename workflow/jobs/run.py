@@ -5,6 +5,7 @@ import logging
 import re
 import shutil
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -23,6 +24,12 @@ _FULL_BYTES = 10**6
 def one_of(names: Iterable[str]) -> str:
     """A wildcard constraint that matches these names alone."""
     return f"(?:{'|'.join(map(re.escape, names)) or '(?!)'})"
+
+
+def code_in(folder: Path) -> list[str]:
+    """The code whose change redraws a figure. A file dated in the future would fail every job that it feeds."""
+    files = (path for path in folder.rglob("*") if path.suffix in (".py", ".html"))
+    return sorted(str(path) for path in files if path.stat().st_mtime <= time.time())
 
 
 class Run:
@@ -109,6 +116,7 @@ class Run:
             for schedule in self._in_dag.values():
                 schedule.clear_scratch()
                 ready_folder(schedule.plan, schedule.is_current)
+                schedule.mend_dates()
         self._held.enter_context(report_progress([s.plan for s in self._in_dag.values() if s.pending]))
 
     def succeed(self, summarize: bool) -> None:

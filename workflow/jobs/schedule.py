@@ -6,6 +6,7 @@ archive exists, the DAG has a job of its own for it, so Snakemake can list, forc
 """
 
 import logging
+import os
 import re
 import shutil
 from bisect import bisect_left, bisect_right
@@ -13,9 +14,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ptarate import engines
+from ptarate.base.files import disk_time_s
 from ptarate.campaigns import outputs
 from ptarate.campaigns.plan import Plan
-from ptarate.results.layout import CAMPAIGN
+from ptarate.results.layout import CALIBRATION, CAMPAIGN
 from ptarate.results.tables import INDEX
 from workflow.jobs import cost, kernels
 from workflow.jobs.batches import Scheduler, make_batches, realizations_of
@@ -97,6 +99,18 @@ class Schedule:
         """Remove the batches' lists and the jobs' logs. It is for the start and the successful end of a run."""
         for folder in (self._lists, self.plan.folder / "work" / "jobs"):
             shutil.rmtree(folder, ignore_errors=True)
+
+    def mend_dates(self) -> None:
+        """Date from now what a node's fast clock dated later: Snakemake fails a job older than its inputs."""
+        plan, now_s = self.plan, disk_time_s(self.plan.folder)
+        finished = plan.work.finished()
+        inputs = [plan.work.archive(i) for i in finished] if len(finished) <= MOST_DECLARED else []
+        inputs += [plan.tables / INDEX, *plan.parts.root.glob("parts/*.part")]
+        for pattern in (CALIBRATION, "report.html", "fits/*/summary.json", "fits/*/report.html"):
+            inputs += plan.folder.glob(pattern)
+        for path in inputs:
+            if path.exists() and path.stat().st_mtime > now_s:
+                os.utime(path)
 
     def _pending_among(self, realizations: range) -> list[int]:
         pending = self.pending

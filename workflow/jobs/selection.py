@@ -8,6 +8,7 @@ from typing import Any
 from urllib.parse import unquote_to_bytes
 
 from ptarate.base.errors import InputError
+from ptarate.base.files import expand_home
 from ptarate.base.workflow_files import workflow_folder
 from ptarate.campaigns.launch import survives_a_cluster
 from ptarate.campaigns.limits import open_checked
@@ -60,7 +61,7 @@ def _path(name: str) -> Path:
     """A path, or the file: URL that `ptarate run` gives."""
     if name.startswith("file://"):
         return Path(os.fsdecode(unquote_to_bytes(name.removeprefix("file://"))))
-    return Path(name).expanduser()
+    return expand_home(name)
 
 
 def _plan(path: Path, config: Mapping[str, Any]) -> Plan:

@@ -5,7 +5,7 @@ import shlex
 import sys
 
 from workflow.jobs import cost
-from workflow.jobs.run import Run, one_of
+from workflow.jobs.run import Run, code_in, one_of
 
 RUN = Run(workflow, config)
 ENVIRONMENT = str(Path(workflow.basedir, "environment.yml"))

@@ -1,6 +1,6 @@
 # The paper's figures, the cross-check of the engines, and the page that shows them all.
 
-PAPER_CODE = PLOTTING + sorted(map(str, Path(workflow.basedir, "workflow/scripts/paper").glob("*.py")))
+PAPER_CODE = PLOTTING + code_in(Path(workflow.basedir, "workflow/scripts/paper"))
 FIT = "results/{}/fits/0/summary.json"
 TOY_FIT = [FIT.format("toy_representative")]
 

@@ -2,11 +2,7 @@
 
 import ptarate
 
-PLOTTING = sorted(
-    str(path)
-    for path in Path(ptarate.__file__).with_name("reports").rglob("*")
-    if path.suffix in (".py", ".html")
-)
+PLOTTING = code_in(Path(ptarate.__file__).with_name("reports"))
 RESULTS = {folder: f"{folder}/calibration.json" for folder in RUN.ensembles}
 RESULTS |= {folder: f"{folder}/summary.json" for folder in RUN.fits}
 REPORTS = [f"{folder}/report.html" for folder in RESULTS]

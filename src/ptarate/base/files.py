@@ -1,13 +1,18 @@
 """Files that are either whole or absent, whenever the writer dies."""
 
+import errno
 import json
 import math
 import os
 import secrets
+import tempfile
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from ptarate.base.errors import InputError
 
 PARTIAL = ".partial"
 
@@ -22,12 +27,37 @@ def atomic(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f"{PARTIAL}-{secrets.token_hex(6)}{path.suffix}")
     try:
         yield scratch
-        # Network file systems report a full disk only here.
-        with scratch.open("rb") as file:
-            os.fsync(file.fileno())
+        _flush(scratch)
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def _flush(path: Path) -> None:
+    """Network file systems report a full disk only here. Some others have no such call."""
+    with path.open("rb") as file:
+        try:
+            os.fsync(file.fileno())
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS):
+                raise
+
+
+def disk_time_s(folder: Path) -> float:
+    """The date that a file written there now would get. A file server's clock may differ from this host's."""
+    try:
+        with tempfile.TemporaryFile(dir=folder) as file:
+            return os.fstat(file.fileno()).st_mtime
+    except OSError:
+        return time.time()
+
+
+def expand_home(name: str | os.PathLike[str]) -> Path:
+    """The path, with a leading ~ replaced. Raises InputError where that home is not known."""
+    try:
+        return Path(name).expanduser()
+    except RuntimeError:
+        raise InputError(f"{name}: this machine knows no such home folder. Give the full path.") from None
 
 
 def write_bytes(path: Path, content: bytes) -> None:

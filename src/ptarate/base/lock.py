@@ -6,13 +6,13 @@ import logging
 import os
 import socket
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from ptarate.base.errors import InputError
+from ptarate.base.files import disk_time_s
 
 _BEAT_S = 20
 _SILENCE_S = 120
@@ -21,7 +21,7 @@ _SILENCE_S = 120
 class Holder(NamedTuple):
     host: str
     pid: int
-    since_s: float
+    since_s: float  # by the clock that dates the folder's files
 
 
 def lock_path(folder: Path) -> Path:
@@ -45,7 +45,7 @@ def locked(folder: Path) -> Iterator[None]:
         if before:
             logging.getLogger("ptarate").info("An earlier run was cut short. Taking over its stale lock.")
         file.truncate(0)
-        file.write(json.dumps(Holder(socket.gethostname(), os.getpid(), time.time())).encode())
+        file.write(json.dumps(Holder(socket.gethostname(), os.getpid(), disk_time_s(path.parent))).encode())
         released = threading.Event()
         threading.Thread(target=_beat, args=(path.absolute(), released), daemon=True).start()
         try:
@@ -59,7 +59,7 @@ def live_holder(folder: Path) -> Holder | None:
     """The run that is working in the folder now, if any."""
     path = lock_path(folder)
     holder = _holder(path)
-    if holder is None or time.time() - path.stat().st_mtime > _SILENCE_S:
+    if holder is None or disk_time_s(path.parent) - path.stat().st_mtime > _SILENCE_S:
         return None
     if holder.host == socket.gethostname():
         try:

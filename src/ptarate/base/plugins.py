@@ -11,10 +11,10 @@ from typing import Any
 
 from ptarate.base import user_files
 from ptarate.base.errors import InputError
+from ptarate.base.files import expand_home
 
-_read_on_import: dict[
-    str, tuple[list[Path], list[int]]
-] = {}  # by a user's file: other files, and their dates
+# By a user's file: the other files that it read, and their dates.
+_read_on_import: dict[str, tuple[list[Path], list[int]]] = {}
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Registry:
         if name.lower() in self.built_in:
             return name.lower()
         location, attribute = _split(name)
-        path = folder / Path(location if location.endswith(".py") else f"{location}.py").expanduser()
+        path = folder / expand_home(location if location.endswith(".py") else f"{location}.py")
         if location.endswith(".py") or path.is_file():
             return f"{path.resolve()}:{attribute}".removesuffix(":")
         if not attribute:

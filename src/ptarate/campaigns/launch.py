@@ -2,36 +2,55 @@
 
 import contextlib
 import hashlib
+import io
+import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from ptarate.base.cache import cache_roots, is_writable
 from ptarate.base.errors import InputError
+from ptarate.base.files import expand_home
 from ptarate.base.workflow_files import workflow_folder
 from ptarate.campaigns.outputs import earlier_manifest
 
 
 def launch(file: Path, out: Path, cores: int, profile: str | None, dry_run: bool) -> int:
     """Snakemake's exit status. It runs in this process, which has the package's imports already."""
-    from snakemake.cli import main
-
     earlier_manifest(out, "campaign")
     arguments = ["--snakefile", str(workflow_folder() / "Snakefile")]
     arguments += ["--workflow-profile", str(workflow_folder() / "profiles" / "default" / "config.yaml")]
-    arguments += (
-        ["--profile", _profile(profile), "--local-cores", str(cores)] if profile else ["--cores", str(cores)]
-    )
+    # Unless told "none", Snakemake would take the profile that a site names in $SNAKEMAKE_PROFILE.
+    arguments += ["--profile", _profile(profile) if profile else "none"]
+    arguments += ["--local-cores" if profile else "--cores", str(cores)]
     arguments += ["--dry-run", "--quiet", "rules", "reason", "host"] if dry_run else ["--logger", "ptarate"]
     with _working_folder(out, dry_run, bool(profile)) as (work, seen_as):
         # Neither name reaches a job's command line as it is, so either may hold any character.
         arguments += ["--config", f"campaign={file.absolute().as_uri()}", f"out={seen_as}"]
         try:
             with contextlib.chdir(work):
-                main(arguments)
+                return _snakemake(arguments)
         except SystemExit as ended:
             return int(ended.code or 0)
-    return 0
+
+
+def _snakemake(arguments: list[str]) -> int:
+    """Snakemake's command, without its line on the profiles that it uses."""
+    from snakemake.cli import args_to_api, parse_args
+    from snakemake.exceptions import print_exception
+
+    said = io.StringIO()
+    try:
+        with contextlib.redirect_stderr(said):
+            parser, parsed = parse_args(arguments)
+        return 0 if args_to_api(parsed, parser) else 1
+    except Exception as error:
+        print_exception(error)
+        return 1
+    finally:
+        sys.stderr.writelines(
+            line for line in said.getvalue().splitlines(True) if not line.startswith("Using ")
+        )
 
 
 def survives_a_cluster(name: str) -> bool:
@@ -61,7 +80,7 @@ def _working_folder(out: Path, dry_run: bool, on_cluster: bool) -> Iterator[tupl
 
 def _profile(name: str) -> str:
     """A folder, or else a shipped profile, or else one that Snakemake finds among the user's."""
-    for folder in (Path(name).expanduser(), workflow_folder() / "profiles" / name):
+    for folder in (expand_home(name), workflow_folder() / "profiles" / name):
         if folder.exists():
             return str(folder.resolve())
     from snakemake.cli import get_profile_dir

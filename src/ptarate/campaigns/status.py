@@ -1,12 +1,12 @@
 """How far a campaign has come, read from its folder alone."""
 
-import time
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from ptarate.base.errors import InputError
+from ptarate.base.files import disk_time_s
 from ptarate.base.lock import Holder, live_holder
 from ptarate.base.terminal import duration
 from ptarate.calibration.table import QuantileTable
@@ -95,4 +95,7 @@ def _digest(records: Iterable[Record], folder: Path) -> tuple[list[Record], list
 def seconds_left(work: Work, finished: Iterable[int], left: int, since_s: float) -> float | None:
     """At the pace since this run's first result, so that compiling and queueing before it do not count."""
     times_s = [at_s for i in finished if (at_s := work.archive(i).stat().st_mtime) > since_s]
-    return left * (time.time() - min(times_s)) / (len(times_s) - 1) if len(times_s) > 1 else None
+    if len(times_s) < 2:
+        return None
+    # Where each node dates its own files, they may lie ahead of this host's clock.
+    return left * (max(disk_time_s(work.root), *times_s) - min(times_s)) / (len(times_s) - 1)

@@ -1,5 +1,6 @@
 """The `ptarate` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import io
 import os
 import sys
 
@@ -52,6 +53,8 @@ def main(arguments: list[str] | None = None) -> None:
     # Threads change BLAS's rounding, and a result must not depend on the machine's cores.
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a cluster's locale may lack Greek letters
     show_log()
     try:
         app(arguments, prog_name="ptarate")

@@ -10,6 +10,7 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from ptarate.base.errors import InputError
+from ptarate.base.files import expand_home
 from ptarate.config.schema import Campaign
 
 
@@ -65,7 +66,7 @@ def validate(content: dict[str, Any], base: Path) -> Campaign:
     _check_array_keys(content.get("array"))
     for section in ("array", "noise"):
         if isinstance(content.get(section), Mapping) and content[section].get("path") is not None:
-            path = (base / Path(str(content[section]["path"])).expanduser()).resolve()
+            path = (base / expand_home(str(content[section]["path"]))).resolve()
             content[section] = {**content[section], "path": path}
     try:
         return Campaign.model_validate(content)

@@ -6,15 +6,32 @@ and resuming is exact, which PTMCMCSampler's own resume is not. Only the warm-up
 
 import contextlib
 import io
+import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ptarate.model.hierarchy import Model
 
-with contextlib.redirect_stdout(io.StringIO()):  # it announces that MPI is optional
+
+@contextlib.contextmanager
+def _without_mpi() -> Iterator[None]:
+    """Hide mpi4py. Importing it starts MPI, which crashes without its library, and may abort under srun."""
+    hidden = "mpi4py.MPI" not in sys.modules
+    package = sys.modules.get("mpi4py")
+    if hidden:
+        sys.modules["mpi4py"] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        if hidden:
+            del sys.modules["mpi4py"]
+            sys.modules.update({"mpi4py": package} if package else {})
+
+
+with _without_mpi(), contextlib.redirect_stdout(io.StringIO()):  # it announces that MPI is optional
     from PTMCMCSampler import nompi4py
     from PTMCMCSampler.PTMCMCSampler import PTSampler
 
