@@ -8,6 +8,7 @@ dependencies:
   - arviz-stats>=0.8
   - astropy-base
   - corner>=2.2
+  - cxx-compiler # for libstempo
   - jinja2>=3.1
   - matplotlib-base>=3.9
   - numba>=0.68,<0.69
@@ -22,6 +23,7 @@ dependencies:
   - scikit-sparse<0.5 # for enterprise; PyPI has no wheel of it
   - scipy>=1.14
   - six
+  - tempo2>=2025.02.1
   - typer>=0.15
   - pip
   # conda-forge lacks these, or has older versions.
@@ -29,6 +31,7 @@ dependencies:
       - dynesty>=3.2,<3.3
       - enterprise-pulsar>=3.5
       - eryn==1.2.6
+      - libstempo>=2.5
       - ptmcmcsampler>=2.1.4,<2.2
       - snakemake>=9.27,<10
       - snakemake-executor-plugin-slurm>=2.6,<3

@@ -70,6 +70,7 @@ def fit(data: Location | Array | Simulation, config: Config, out: Location, core
     from ptarate.campaigns.limits import open_checked
     from ptarate.campaigns.outputs import earlier_manifest
     from ptarate.campaigns.single import fit_into
+    from ptarate.data.readers.folder import read_array
 
     earlier_manifest(Path(out), "fit")
     if not isinstance(data, str | PathLike):
@@ -77,7 +78,8 @@ def fit(data: Location | Array | Simulation, config: Config, out: Location, core
         held = data if isinstance(data, Simulation) else (data, None, 0)
         data = datasets.keep_data(Path(out), *held)
     folder = expand_home(data).resolve()
-    analysis = open_checked(_campaign(config, {"array": {"path": folder}, "simulator": "native"}))
+    campaign = _campaign(config, {"array": {"path": folder}, "simulator": "native"})
+    analysis = open_checked(campaign, read_array(folder, campaign.array.select, campaign.array, cores=cores))
     truth, realization = datasets.known_truth(folder, analysis)
     name = Path(out).resolve().name
     return fit_into(Path(out), analysis, name, cores, realization, measured=True, truth=truth)

@@ -38,6 +38,9 @@ def test_what_it_lacks_is_named(tmp_path, monkeypatch):
         analysis_of(tmp_path, array={"pulsars": 2, "toas": 20}).simulate(0)
     with pytest.raises(InputError, match=r"github\.com/bencebecsy/pta_replicator"):
         analysis_of(tmp_path, 1).check()
+    monkeypatch.setattr("ptarate.simulation.replicator.find_spec", lambda name: name != "enterprise" or None)
+    with pytest.raises(InputError, match=r"needs enterprise.*ptarate\[enterprise\]"):
+        analysis_of(tmp_path).check()
 
 
 @installed

@@ -50,3 +50,8 @@ def _die_with_parent() -> None:
 
     parent = multiprocessing.parent_process()
     threading.Thread(target=watch, args=(parent and parent.pid,), daemon=True).start()
+
+
+def all_cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

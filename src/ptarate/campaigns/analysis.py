@@ -21,7 +21,7 @@ from ptarate.model.populations.registry import population_class
 from ptarate.model.settings import model_of
 from ptarate.simulation.array import simulate_array
 from ptarate.simulation.realization import Realization, simulate
-from ptarate.simulation.replicator import Replicator
+from ptarate.simulation.replicator import Replicator, for_replicator
 from ptarate.simulation.truth import Truth, draw_truth
 
 
@@ -31,9 +31,9 @@ def load_array(campaign: Campaign) -> Array:
         return simulate_array(campaign.array, stream(campaign.seed, Stage.ARRAY))
     from ptarate.data.readers.folder import read_array
 
-    return read_array(
-        campaign.array.path, campaign.array.select, check_residuals=campaign.simulator == "native"
-    )
+    native = campaign.simulator == "native"
+    settings = campaign.array if native else for_replicator(campaign.array)
+    return read_array(campaign.array.path, settings.select, settings, check_residuals=native)
 
 
 class Analysis:
@@ -70,7 +70,7 @@ class Analysis:
         campaign = self.campaign
         if campaign.simulator == "native":
             return None
-        return Replicator(self.array, campaign.array.path, campaign.noise, campaign.seed)
+        return Replicator(self.array, campaign.array, campaign.noise, campaign.seed)
 
     def check(self) -> None:
         """Raise InputError if the population contradicts itself, or no truth can be drawn from it."""

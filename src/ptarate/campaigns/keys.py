@@ -15,7 +15,7 @@ from ptarate.base import user_files
 
 if TYPE_CHECKING:
     from ptarate.campaigns.analysis import Analysis
-    from ptarate.config.schema import Campaign
+    from ptarate.config.schema import Campaign, NoiseSettings
     from ptarate.data.array import Array
 
 Settings = dict[str, Any]  # by dotted name
@@ -30,6 +30,8 @@ _PULSAR_FIELDS = (
     *("name", "position", "toas_s", "residuals_s", "errors_s", "frequencies_mhz", "backends", "design"),
     *("noise_dictionary", "caveats", "fault"),
 )
+# The first is hashed mask by mask, the second follows from the TOAs, and no result depends on the third.
+_HASHED_OTHERWISE = ("selections", "solar_wind_dm", "provenance")
 _ENGINES = ("native", "eryn", "nested")
 _HYPERPRIOR = (
     "population.model",
@@ -54,12 +56,11 @@ def settings_of(analysis: Analysis) -> Settings:
         flatten(campaign.model_dump(mode="json")), ["realizations", "realizations_per_job", *unused]
     )
     settings = {name: value for name, value in settings.items() if (name, value) not in _LATER_DEFAULTS}
+    # These act through the array alone, whose content counts.
+    settings = _without(settings, ["array.timing", "array.clocks", "array.par"])
     if campaign.array.path is not None:
         settings["array.path"] = array_digest(analysis.array)
-    if campaign.noise.path is not None:
-        from ptarate.data.noise.dictionary import noise_files
-
-        settings["noise.path"] = user_files.digest(noise_files(campaign.noise.path))
+    settings |= _noise_settings(analysis.array, campaign.noise)
     for name, cls in _users_classes(campaign).items():
         settings[name] = f"{cls.__name__} {user_files.digest(user_files.own_sources(cls))}"
     kinds = ["every fit", campaign.sampler.engine]
@@ -67,6 +68,23 @@ def settings_of(analysis: Analysis) -> Settings:
     kinds += ["sampled red noise"] * bool(campaign.noise.red_noise.sampled)
     raised = {f"the version of the draws ({k})": DRAW_VERSIONS[k] for k in kinds if DRAW_VERSIONS[k] > 1}
     return settings | _FIRST_DRAWS | raised
+
+
+def _noise_settings(array: Array, noise: NoiseSettings) -> Settings:
+    """The noise files and how they are read. Where that is as format 1 read them, so is the spelling."""
+    from ptarate.data.noise.dictionary import noise_files
+    from ptarate.data.noise.formats import MODE_FILES
+    from ptarate.data.noise.terms import dm_conventions
+
+    settings: Settings = {}
+    if noise.dm_convention == "auto" and dm_conventions(array, noise) <= {"temponest"}:
+        settings["noise.dm_convention"] = "temponest"
+    if noise.path is not None:
+        files = noise_files(noise.path)
+        settings["noise.path"] = user_files.digest(files)
+        if counts := [file.name.lower() for file in files if file.name.lower() in MODE_FILES]:
+            settings["noise.path's mode counts"] = counts
+    return settings
 
 
 def files_read(campaign: Campaign) -> dict[str, list[Path]]:
@@ -129,11 +147,10 @@ def array_digest(array: Array) -> str:
     digest = hashlib.sha256()
     for pulsar in array.pulsars:
         values = [getattr(pulsar, name) for name in _PULSAR_FIELDS]
-        for field in fields(pulsar):
+        values += [part for mask in pulsar.selections.items() for part in mask]
+        for field in (each for each in fields(pulsar) if each.name not in _PULSAR_FIELDS + _HASHED_OTHERWISE):
             default = field.default if field.default_factory is MISSING else field.default_factory()
-            if field.name not in _PULSAR_FIELDS and repr(value := getattr(pulsar, field.name)) != repr(
-                default
-            ):
+            if repr(value := getattr(pulsar, field.name)) != repr(default):
                 values += [field.name, value]
         for value in values:
             if isinstance(value, np.ndarray):

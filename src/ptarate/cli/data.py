@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 
 from ptarate.cli.options import Data, File, Json, Out
+from ptarate.data.readers.download import DATA_SETS, data_set_name
+from ptarate.data.readers.download import download as fetch
 
 
 def simulate(
@@ -29,35 +31,37 @@ def simulate(
 
 def inspect(
     data: Data,
-    noise: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="Noise JSON: a file or a folder.")
+    noise: Annotated[Path | None, typer.Option(metavar="PATH", help="Noise files: one, or a folder.")] = None,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A campaign file, whose array and noise keys apply.")
     ] = None,
     json: Json = False,
 ) -> None:
     """Show what is read from a folder of pulsars."""
     from rich.console import Console
 
-    from ptarate import api
     from ptarate.base.files import to_json
-    from ptarate.config.schema import NoiseSettings
-    from ptarate.data import inspect
+    from ptarate.config.load import data_settings
+    from ptarate.data import inspect, inspect_table
+    from ptarate.data.readers.folder import read_array
 
-    found = inspect.inspect(api.load_array(data), NoiseSettings(path=noise))
+    array, noise_settings = data_settings(config, data, noise)
+    found = inspect.inspect(read_array(data, array.select, array), noise_settings)
     if json:
         print(to_json(found.to_json()), end="")
     else:
-        Console().print(inspect.render(found))
+        Console().print(inspect_table.render(found))
 
 
 def download(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="The data set: epta-dr2.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help=f"One of: {', '.join(DATA_SETS)}.")],
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
     url: Annotated[str | None, typer.Option(metavar="BASE", help="A mirror of the files.")] = None,
 ) -> None:
     """Fetch a public data set, and verify its checksums."""
-    from ptarate.data.readers.download import download
 
     def show(done: int, total: int, file: str) -> None:
         typer.echo(f"{done} of {total}: {file}", err=True)
 
-    print(f"{len(download(name, folder, show, url))} pulsars are in {folder}")
+    files = fetch(name, folder, show, url)
+    print(f"{len(files)} files are in {folder}. Credit: {DATA_SETS[data_set_name(name)].credit}.")

@@ -1,10 +1,11 @@
 """Arguments that several commands share."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from ptarate.base.workers import all_cores as all_cores
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A campaign file.")]
 Data = Annotated[
@@ -13,7 +14,3 @@ Data = Annotated[
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")]
 Cores = Annotated[int | None, typer.Option(min=1, metavar="N", help="Cores to use here. [default: all]")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-
-
-def all_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -11,7 +11,8 @@ from pydantic import BaseModel, ValidationError
 
 from ptarate.base.errors import InputError
 from ptarate.base.files import expand_home
-from ptarate.config.schema import Campaign
+from ptarate.base.textfile import read_text
+from ptarate.config.schema import ArraySettings, Campaign, NoiseSettings
 
 
 class _Loader(yaml.SafeLoader):
@@ -64,14 +65,28 @@ def merge(base: Mapping[str, Any], update: Mapping[str, Any]) -> dict[str, Any]:
 def validate(content: dict[str, Any], base: Path) -> Campaign:
     """The campaign that these tidy keys describe. Relative paths are relative to `base`."""
     _check_array_keys(content.get("array"))
-    for section in ("array", "noise"):
-        if isinstance(content.get(section), Mapping) and content[section].get("path") is not None:
-            path = (base / expand_home(str(content[section]["path"]))).resolve()
-            content[section] = {**content[section], "path": path}
+    for section, key in (("array", "path"), ("array", "clocks"), ("noise", "path")):
+        if isinstance(content.get(section), Mapping) and content[section].get(key) is not None:
+            path = (base / expand_home(str(content[section][key]))).resolve()
+            content[section] = {**content[section], key: path}
     try:
         return Campaign.model_validate(content)
     except ValidationError as error:
         raise InputError("; ".join(dict.fromkeys(map(_describe, error.errors())))) from None
+
+
+def data_settings(file: Path | None, data: Path, noise: Path | None) -> tuple[ArraySettings, NoiseSettings]:
+    """The keys of a campaign file that say how data are read. It need not name a population."""
+    paths = {"array": {"path": data.resolve()}, "noise": {"path": noise.resolve()} if noise else {}}
+    text = read_text(file) if file else "{}"
+    try:
+        given = {section: block for section, block in parse_yaml(text).items() if section in paths}
+        campaign = validate(
+            merge(given, paths) | {"population": {"model": ""}}, (file or data).resolve().parent
+        )
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    return campaign.array, campaign.noise
 
 
 def _check_array_keys(block: Any) -> None:

@@ -20,6 +20,14 @@ class ArraySettings(Section):
     precision_ns: Annotated[Number, Field(gt=0)] = 100.0
     path: Path | None = None
     select: tuple[str, ...] | None = None  # with `path`: the pulsars to keep, by name
+    timing: Annotated[Literal["auto", "pint", "tempo2"], AnyCase] = "auto"  # what reads par and tim files
+    clocks: Path | None = None  # clock files, used after the release's own and before the timing program's
+    par: tuple[str, ...] | None = None  # patterns of file names, which choose among one pulsar's par files
+
+    @field_validator("par", mode="before")
+    @classmethod
+    def _one_or_more(cls, value: object) -> object:
+        return (value,) if isinstance(value, str) else value
 
 
 class Domain(Section):
@@ -101,7 +109,7 @@ class NoiseSettings(Section):
     efac: Prior | None = None  # the population's default under white noise, 1 under release noise
     injected_efac: Annotated[Literal["prior"] | float, word_or("prior", whole=False)] | None = None
     red_noise: RedNoiseSettings = RedNoiseSettings()
-    dm_convention: Annotated[Literal["temponest", "enterprise"], AnyCase] = "temponest"  # of `dm_gp_log10_A`
+    dm_convention: Annotated[Literal["auto", "temponest", "enterprise"], AnyCase] = "auto"
 
     @field_validator("efac", "injected_efac")
     @classmethod

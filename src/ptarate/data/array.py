@@ -8,6 +8,20 @@ import numpy as np
 from ptarate.model.constants import DAY_S
 
 
+@dataclass(frozen=True)
+class Provenance:
+    """How a pulsar was read, for the user to see. No result depends on it."""
+
+    program: str = ""  # that gave the residuals, with its version
+    clocks: Sequence[str] = ()  # the files that it used
+    ephemeris: str = ""
+    par: str = ""
+    dropped: Mapping[str, int] = field(default_factory=dict)  # TOAs of the tim file, by cause
+    noise_source: str = ""  # where the dictionary came from
+    noise_fault: str = ""  # why the release's noise files cannot be used
+    not_applied: Sequence[str] = ()  # what the files hold and the dictionary does not, each with the reason
+
+
 @dataclass(frozen=True, eq=False)
 class Pulsar:
     """One pulsar's timing data, sorted by time of arrival (TOA)."""
@@ -20,9 +34,12 @@ class Pulsar:
     frequencies_mhz: np.ndarray
     backends: np.ndarray  # a name for each TOA
     design: np.ndarray  # TOAs × timing parameters, in any scaling; it may be rank-deficient
-    noise_dictionary: Mapping[str, float | None] = field(default_factory=dict)
+    noise_dictionary: Mapping[str, float | str | None] = field(default_factory=dict)
     caveats: tuple[str, ...] = ()  # what its reader could not do as asked, for the user to see
     fault: str = ""  # why its residuals mean nothing; a simulation may still use its TOAs
+    selections: Mapping[str, np.ndarray] = field(default_factory=dict)  # masks of TOAs that noise terms name
+    solar_wind_dm: np.ndarray | None = None  # for each TOA, in pc/cm³, of a wind with 1/cm³ at 1 AU
+    provenance: Provenance = field(default_factory=Provenance)
 
 
 @dataclass(frozen=True, eq=False)

@@ -57,7 +57,12 @@ def _sorted(pulsar: Pulsar) -> Pulsar:
         return pulsar
     order = np.argsort(pulsar.toas_s, kind="stable")
     columns = ("toas_s", "residuals_s", "errors_s", "frequencies_mhz", "backends", "design")
-    return replace(pulsar, **{name: getattr(pulsar, name)[order] for name in columns})
+    return replace(
+        pulsar,
+        **{name: getattr(pulsar, name)[order] for name in columns},
+        selections={name: rows[order] for name, rows in pulsar.selections.items()},
+        solar_wind_dm=None if pulsar.solar_wind_dm is None else pulsar.solar_wind_dm[order],
+    )
 
 
 def check_distinct(pulsars: Mapping[Path, Pulsar]) -> None:

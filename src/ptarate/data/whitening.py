@@ -14,6 +14,8 @@ def whiten(noise: PulsarNoise, columns: np.ndarray, transpose: bool = False) -> 
     """W x, or Wᵀ x, for each column x, where WᵀW = N⁻¹."""
     scale = 1 / np.sqrt(noise.variance_s2)[:, None]
     result = columns.copy() if transpose else columns * scale
+    if noise.overlapping is not None:
+        result = noise.overlap_whitener @ result
     if len(noise.ecorr_s):
         members = np.flatnonzero(noise.epoch >= 0)
         epoch = noise.epoch[members]

@@ -130,8 +130,11 @@ def _own_signals(terms: PulsarNoise, span_s: float) -> list[Any]:
     from enterprise.signals import gp_signals, parameter, utils
 
     signals = [_ecorr(terms)] if len(terms.ecorr_s) else []
-    if terms.basis_s.shape[1]:
-        basis = parameter.Function(lambda toas: (terms.basis_s, np.ones(terms.basis_s.shape[1])))
+    fixed = terms.basis_s
+    if terms.overlapping is not None:
+        fixed = np.hstack([fixed, terms.overlapping.toarray()])
+    if fixed.shape[1]:
+        basis = parameter.Function(lambda toas: (fixed, np.ones(fixed.shape[1])))
         unit_variances = parameter.Function(lambda weights: weights)
         signals.append(gp_signals.BasisGP(unit_variances, basis, combine=False, name="chromatic"))
     if terms.red is not None:

@@ -31,6 +31,8 @@ def draw_noise(
     residuals = noise.delay_s + efac * np.sqrt(noise.variance_s2) * rng.standard_normal(len(pulsar.toas_s))
     jitter = np.append(noise.ecorr_s * rng.standard_normal(len(noise.ecorr_s)), 0.0)  # epoch -1 has none
     residuals += jitter[noise.epoch] + noise.basis_s @ rng.standard_normal(noise.basis_s.shape[1])
+    if noise.overlapping is not None:
+        residuals += noise.overlapping @ rng.standard_normal(noise.overlapping.shape[1])
     if red is not None:
         scales = np.sqrt(mode_variances(red.modes, span_s, red.log10_A, red.gamma))
         residuals += fourier_basis(pulsar.toas_s, red.modes, span_s) @ (

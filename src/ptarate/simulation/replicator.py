@@ -5,28 +5,35 @@ from contextlib import contextmanager
 from copy import deepcopy
 from functools import cached_property
 from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ptarate.base.errors import InputError
 from ptarate.base.streams import Stage, stream
-from ptarate.config.schema import NoiseSettings
+from ptarate.config.schema import ArraySettings, NoiseSettings
 from ptarate.data.array import Array
 from ptarate.model.fourier import BACKGROUND_GAMMA
 from ptarate.simulation.realization import Realization
 from ptarate.simulation.truth import Truth
 
 
+def for_replicator(settings: ArraySettings) -> ArraySettings:
+    """pta_replicator moves PINT's TOAs, so PINT must read the array too."""
+    if settings.timing == "tempo2":
+        raise InputError("simulator: pta_replicator works through PINT. Remove array.timing: tempo2.")
+    return settings.model_copy(update={"timing": "pint"})
+
+
 class Replicator:
     """White noise, a stationary background and bursts, in the pulsars of `array.path`."""
 
-    def __init__(self, array: Array, path: Path | None, noise: NoiseSettings, seed: int) -> None:
+    def __init__(self, array: Array, settings: ArraySettings, noise: NoiseSettings, seed: int) -> None:
         """This only checks the settings; the pulsars are loaded on first use."""
-        from ptarate.data.readers.partim import find_pairs
+        from ptarate.data.readers.beside import auxiliary_files
+        from ptarate.data.readers.partim import choose_pairs, find_pulsars
 
-        found = {pair.name: pair for pair in find_pairs(path, strict=False)} if path else {}
+        found = {each.name: each for each in find_pulsars(settings.path)} if settings.path else {}
         if any(pulsar.name not in found for pulsar in array.pulsars):
             raise InputError(
                 "simulator: pta_replicator needs array.path to be a folder of par and tim files."
@@ -36,10 +43,16 @@ class Replicator:
         if find_spec("pta_replicator") is None:
             raise InputError(
                 "simulator: pta_replicator is not installed, and is not on PyPI. Get it from "
-                "https://github.com/bencebecsy/pta_replicator, or choose simulator: native."
+                "https://github.com/bencebecsy/pta_replicator, with enterprise, which it needs; "
+                "or choose simulator: native."
+            )
+        if find_spec("enterprise") is None:
+            raise InputError(
+                "simulator: pta_replicator needs enterprise. Install it with: pip install 'ptarate[enterprise]'"
             )
         self._seed, self._array = seed, array
-        self._pairs = [found[pulsar.name] for pulsar in array.pulsars]
+        self._pairs = choose_pairs([found[pulsar.name] for pulsar in array.pulsars], settings.par)
+        self._auxiliary = auxiliary_files(self._pairs[0].home, settings.clocks)
 
     def simulate(self, truth: Truth, realization: int) -> Realization:
         from ptarate.data.readers.pint_timing import barycentric_toas_s, residuals_s
@@ -52,9 +65,9 @@ class Replicator:
     @contextmanager
     def injected(self, truth: Truth, realization: int) -> Iterator[list[Any]]:
         """pta_replicator's pulsars, holding this truth. PINT stays offline while they are in use."""
-        from ptarate.data.readers.pint_offline import local_ephemeris, offline_pint
+        from ptarate.data.readers.pint_offline import offline_pint
 
-        with offline_pint(), _global_random_state_kept():
+        with offline_pint(self._auxiliary.clocks), _global_random_state_kept():
             from pta_replicator.deterministic import add_gw_memory
             from pta_replicator.red_noise import add_gwb
             from pta_replicator.white_noise import add_measurement_noise
@@ -62,7 +75,7 @@ class Replicator:
             pulsars = deepcopy(self._ideal)
             seeds = stream(self._seed, Stage.NOISE, realization).integers(2**32, size=len(pulsars))
             for pulsar, seed in zip(pulsars, seeds, strict=True):
-                local_ephemeris(pulsar.ephem)
+                self._use_ephemeris(pulsar)
                 add_measurement_noise(pulsar, efac=truth.efac, seed=seed)
                 for i, source in enumerate(truth.catalog):
                     angles = np.arccos(source["cos_theta"]), source["phi"], source["psi"]
@@ -72,16 +85,22 @@ class Replicator:
                 add_gwb(pulsars, truth.derived["log10_A"], BACKGROUND_GAMMA, seed=seed)
             yield pulsars
 
+    def _use_ephemeris(self, pulsar: Any) -> None:
+        from ptarate.data.readers.pint_offline import local_ephemeris
+
+        local_ephemeris(pulsar.ephem, self._auxiliary.ephemeris(pulsar.ephem, ".bsp"))
+
     @cached_property
     def _loaded(self) -> list[Any]:
         """Not through its `load_pulsar`, which needs the network, and misplaces ecliptic pulsars named B."""
         from pta_replicator.simulate import SimulatedPulsar
 
         from ptarate.data.readers.pint_timing import load
+        from ptarate.data.readers.timed import read_pair
 
         pulsars = []
         for pair, pulsar in zip(self._pairs, self._array.pulsars, strict=True):
-            model, toas = load(pair)
+            model, toas = load(*read_pair(pair), self._auxiliary)
             x, y, z = pulsar.position
             place = {"RAJ": np.degrees(np.arctan2(y, x)) % 360 / 15, "DECJ": np.degrees(np.arcsin(z))}
             pulsars.append(SimulatedPulsar(toas.ephem, model, toas, name=pair.name, loc=place))
@@ -95,11 +114,9 @@ class Replicator:
     def _ideal(self) -> list[Any]:
         from pta_replicator.simulate import make_ideal
 
-        from ptarate.data.readers.pint_offline import local_ephemeris
-
         pulsars = deepcopy(self._loaded)
         for pulsar in pulsars:
-            local_ephemeris(pulsar.ephem)
+            self._use_ephemeris(pulsar)
             make_ideal(pulsar)
             # Numbered pulses keep a delay of more than half a turn from wrapping around.
             pulsar.toas.compute_pulse_numbers(pulsar.model)

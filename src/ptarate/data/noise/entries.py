@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import cached_property
 
 import numpy as np
 
@@ -9,16 +10,21 @@ from ptarate.base.errors import InputError
 from ptarate.config.schema import NoiseSettings
 from ptarate.data.array import Pulsar
 from ptarate.data.noise.dictionary import belongs_to
+from ptarate.model.constants import DAY_S
 
 DEFAULT_MODES = 30  # enterprise's
 LOG_SECONDS = (-100.0, -1.0)  # a value outside was not given as a logarithm, or not in seconds
+MASK = r"\(.*\)"  # in a key, a par file's mask stands in brackets
+NO_TOAS = "for TOAs that the pulsar does not have"
 
 
 class Entries:
     """A dictionary by term: the key in lower case, less the pulsar's name. It knows which terms were read."""
 
-    def __init__(self, pulsar: Pulsar, settings: NoiseSettings) -> None:
+    def __init__(self, pulsar: Pulsar, settings: NoiseSettings, array_span_s: float) -> None:
         self.pulsar, self.settings, self.name = pulsar, settings, pulsar.name
+        self.array_span_s = array_span_s
+        self.not_applied: dict[str, list[str]] = {}  # by cause
         self._keys: dict[str, str] = {}
         self._read: set[str] = set()
         self.backends: list[str] = np.unique(pulsar.backends).tolist()
@@ -32,8 +38,29 @@ class Entries:
                 raise self.error(f"the key {key} is repeated, as {self._keys[term]}. Keep one of them.")
 
     def error(self, cause: str) -> InputError:
-        source = self.settings.path or "the data's noise dictionary"
+        source = self.settings.path or self.pulsar.provenance.noise_source or "the data's noise dictionary"
         return InputError(f"Pulsar {self.name}, in {source}: {cause}")
+
+    @cached_property
+    def ppta_dr3(self) -> bool:
+        """Whether these are entries of PPTA DR3, as its ECORRs by band show. They leave the modes unstated."""
+        backends = {backend.lower() for backend in self.backends}
+        found = self.matching(r"basis_ecorr_((?:all|[124]0cm)(?:_uwl|_dr2)?|group_.+)_log10_ecorr")
+        return any(key[1] not in backends and not self.has(f"{key[1]}_efac") for key in found)
+
+    @cached_property
+    def span_s(self) -> float:
+        """T of the pulsar's processes: its own span, unless a par file's START and FINISH gave another."""
+        return (self.number("span_days", 1, 1e5) or 0) * DAY_S or float(np.ptp(self.pulsar.toas_s))
+
+    def has(self, term: str) -> bool:
+        return term in self._keys
+
+    def pass_over(self, term: str, cause: str) -> None:
+        """Record a term, given by its key or by the start of its keys, as read but not applied."""
+        spelt = next(key for each, key in self._keys.items() if each.startswith(term)).strip()
+        self._read.add(term)
+        self.not_applied.setdefault(cause, []).append(spelt[len(self.name) + 1 :][: len(term)])
 
     def key(self, term: str) -> str:
         return self._keys.get(term, f"{self.name}_{term}")
@@ -58,14 +85,23 @@ class Entries:
             raise self.error(f"{self.key(term)} is {value!r}, but must be a number from {low:g} to {high:g}.")
         return number
 
+    def word(self, term: str, choices: tuple[str, ...]) -> str | None:
+        """None for a term that is absent or null."""
+        self._read.add(term)
+        value = self.pulsar.noise_dictionary[self._keys[term]] if term in self._keys else None
+        if value is not None and str(value).lower() not in choices:
+            raise self.error(f"{self.key(term)} is {value!r}, but must be {' or '.join(choices)}.")
+        return None if value is None else str(value).lower()
+
     def together(self, prefix: str, **ranges: tuple[float, float]) -> list[float] | None:
         """The values of a term that needs all of its keys, or none."""
-        values = {part: self.number(f"{prefix}_{part.lower()}", *ends) for part, ends in ranges.items()}
+        start = f"{prefix}_" if prefix else ""
+        values = {part: self.number(f"{start}{part.lower()}", *ends) for part, ends in ranges.items()}
         given = [value for value in values.values() if value is not None]
         for part, value in values.items():
             if given and value is None:
                 raise self.error(
-                    f"{self.name}_{prefix}_{part} is missing, although the rest of its term is given."
+                    f"{self.name}_{start}{part} is missing, although the rest of its term is given."
                 )
         return given or None
 
@@ -77,22 +113,47 @@ class Entries:
             raise self.error(f"{keys} must give one whole number of modes.")
         return int(counts.pop()) if counts else default
 
+    def modes_down_to(self, period_days: float) -> int:
+        """The number of the pulsar's modes with at least this period, as PPTA DR3 counts them."""
+        return max(int(self.span_s / (period_days * DAY_S)), 1)
+
     def power_law(self, prefix: str) -> tuple[float, float] | None:
         """log10 A and γ."""
         values = self.together(prefix, log10_A=(-100, -5), gamma=(-20, 20))
         return (values[0], values[1]) if values else None
 
+    def selection(self, name: str) -> np.ndarray:
+        """Which TOAs a par file's mask takes, such as `(-sys A)`."""
+        for known, rows in self.pulsar.selections.items():
+            if known.lower() == name:
+                return rows
+        raise self.error(f"the mask {name} is not in the pulsar's par file. Name a backend in its place.")
+
+    def containing(self, part: str) -> np.ndarray:
+        """Which TOAs have this, in lower case, in their backend's name. PPTA DR3's groups are chosen so."""
+        return np.isin(
+            self.pulsar.backends, [backend for backend in self.backends if part in backend.lower()]
+        )
+
+    def by_selection(self, term: str, low: float, high: float) -> list[tuple[np.ndarray, float]]:
+        """The TOAs and the value of each entry that is for a par file's mask."""
+        values = ((key[1], self.number(key[0], low, high)) for key in self.matching(rf"({MASK})_{term}"))
+        return [(self.selection(name), value) for name, value in values if value is not None]
+
     def by_backend(self, term: str, low: float, high: float) -> dict[str, float]:
         """The value for each backend that has one. An entry without a backend holds for all the others."""
         given: dict[str, float] = {}
         present = {backend.lower() for backend in self.backends}
-        for match in self.matching(rf"(?:basis_ecorr_)?(?:(.*)_)?{term}"):
+        prefix = "(?!basis_ecorr_)" if self.ppta_dr3 else "(?:basis_ecorr_)?"
+        for match in self.matching(rf"(?!{MASK}){prefix}(?:(.*)_)?{term}"):
             backend, key, value = match[1] or "", self.key(match[0]), self.number(match[0], low, high)
             if backend in given:
                 raise self.error(f"{key} repeats another key's term. Keep one of them.")
             # A backend whose TOAs were cut leaves a whole set of entries. One without an EFAC is a misspelling.
             if backend and backend not in present and f"{backend}_efac" not in self._keys:
                 raise self.error(f"{key} names none of the backends {', '.join(self.backends)}.")
+            if backend and backend not in present:
+                self.pass_over(match[0], NO_TOAS)
             if value is not None:
                 given[backend] = value
         values = {backend: given.get(backend.lower(), given.get("")) for backend in self.backends}

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,16 @@ from pyarrow import feather
 
 from ptarate.base.errors import InputError
 from ptarate.base.files import atomic
-from ptarate.data.array import Array, Pulsar
+from ptarate.data.array import Array, Provenance, Pulsar
 from ptarate.data.checks import checked
-from ptarate.data.noise.dictionary import parse_json
+from ptarate.data.noise.formats import parse_json
+from ptarate.data.solar_wind import unit_dm
 
 FORMAT_VERSION = 1
 _REQUIRED = ("toas", "residuals", "toaerrs")
 _DIRECTION = ("pos_t_0", "pos_t_1", "pos_t_2")
+_SUN = ("sunssb_0", "sunssb_1", "sunssb_2")
+_EARTH = ("planetssb_2_0", "planetssb_2_1", "planetssb_2_2")
 _DESIGN = re.compile(r"Mmat_(\d+)")
 _DRIFT_RAD = np.radians(0.01)  # more than proper motion and the conventions for the ecliptic can explain
 _PRECESSION_RAD = np.radians(0.75)  # the most by which B1950 and J2000 coordinates differ
@@ -43,7 +47,9 @@ def read_pulsar(path: Path) -> Pulsar:
             f"{path}: has no column {', '.join(missing)}. Write it with enterprise's to_feather."
         )
 
+    selections = {name: f"selection_{i}" for i, name in enumerate(metadata.get("selections", ()))}
     wanted = [*_REQUIRED, *design, *_DIRECTION, "freqs", "backend_flags"]
+    wanted += [*_SUN, *_EARTH, "solar_wind_dm", *selections.values()]
     try:
         table = feather.read_table(path, [name for name in wanted if name in schema.names], use_threads=False)
     except (pa.ArrowException, OSError) as error:
@@ -60,6 +66,9 @@ def read_pulsar(path: Path) -> Pulsar:
         noise_dictionary=metadata.get("noisedict") or {},
         caveats=tuple(metadata.get("caveats", ())),
         fault=metadata.get("fault", ""),
+        selections={name: _numbers(table, column, path) == 1 for name, column in selections.items()},
+        solar_wind_dm=_solar_wind_dm(table, path),
+        provenance=Provenance(**metadata.get("provenance", {})),
     )
     if table.schema.field("toas").type == pa.float32():
         raise InputError(
@@ -92,6 +101,18 @@ def _numbers(table: pa.Table, name: str, path: Path) -> np.ndarray:
         return np.array(table[name].to_numpy(), dtype=np.float64)
     except (TypeError, ValueError):
         raise InputError(f"{path}: the column {name} must hold numbers, not {table[name].type}.") from None
+
+
+def _solar_wind_dm(table: pa.Table, path: Path) -> np.ndarray | None:
+    """As stored, or from enterprise's positions of the Sun and the Earth. None if the file has neither."""
+    dm = _numbers(table, "solar_wind_dm", path)
+    if "solar_wind_dm" not in table.column_names:
+        sun, earth, direction = (
+            np.column_stack([_numbers(table, name, path) for name in names])
+            for names in (_SUN, _EARTH, _DIRECTION)
+        )
+        dm = unit_dm(sun - earth, direction)
+    return dm if np.isfinite(dm).all() else None
 
 
 def _backends(table: pa.Table) -> np.ndarray:
@@ -168,6 +189,8 @@ def write_pulsar(pulsar: Pulsar, path: Path) -> None:
         **{name: np.full(n, value) for name, value in zip(_DIRECTION, pulsar.position, strict=True)},
         **{f"sunssb_{axis}": unknown for axis in range(6)},
         **{f"planetssb_{planet}_{axis}": unknown for planet in range(9) for axis in range(6)},
+        **{f"selection_{i}": rows for i, rows in enumerate(pulsar.selections.values())},
+        **({} if pulsar.solar_wind_dm is None else {"solar_wind_dm": pulsar.solar_wind_dm}),
     }
     table = pa.Table.from_pydict(columns, metadata={"json": json.dumps(_describe(pulsar))})
     with atomic(path) as scratch:
@@ -192,4 +215,8 @@ def _describe(pulsar: Pulsar) -> dict[str, Any]:
         "caveats": list(pulsar.caveats),
         "fault": pulsar.fault,
     }
+    if pulsar.selections:
+        metadata["selections"] = list(pulsar.selections)
+    if pulsar.provenance != Provenance():
+        metadata["provenance"] = asdict(pulsar.provenance)
     return metadata | ({"noisedict": dict(pulsar.noise_dictionary)} if pulsar.noise_dictionary else {})
