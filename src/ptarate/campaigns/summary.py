@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ptarate.calibration.fixed_efac import fixed_efac
 from ptarate.calibration.table import read_table
 from ptarate.calibration.verdict import calibrate
 from ptarate.results.fit import SUMMARY
 from ptarate.results.layout import QUANTILES
 from ptarate.results.manifest import read_manifest
+from ptarate.results.records import read_records
 
 _MOST_FITS = 5
 
@@ -23,13 +25,21 @@ def campaign_summary(folder: Path, brief: bool = False) -> str:
         failed = "\n`ptarate status` names the cause and the log of each failure." * bool(
             result.counts["failed"]
         )
-        return f"{result.summary()}{failed}{_report(folder)}"
+        efac = _efac_warning(folder, manifest) if result.verdict == "fail" else ""
+        return f"{result.summary()}{efac}{failed}{_report(folder)}"
     fits = [folder / "fits" / str(index) for index in range(manifest["config"]["realizations"])]
     summaries = {fit: json.loads((fit / SUMMARY).read_bytes()) for fit in fits if (fit / SUMMARY).exists()}
     if brief or len(summaries) > _MOST_FITS:
         converged = sum(summary["converged"] for summary in summaries.values())
         return f"{manifest['name']}: {converged} of {len(fits)} fits converged, in {folder / 'fits'}"
     return "\n\n".join(fit_summary(summary, fit) for fit, summary in summaries.items())
+
+
+def _efac_warning(folder: Path, manifest: Mapping[str, Any]) -> str:
+    """The warning that an EFAC which was not drawn from its prior may have caused a failure."""
+    fits = (record["parameters"] for record in read_records(folder))
+    efac = fixed_efac(manifest["config"]["noise"], [fit["efac"]["sd"] for fit in fits if "efac" in fit])
+    return f"\nWarning: {efac.note()}" if efac and efac.problem else ""
 
 
 def fit_summary(summary: Mapping[str, Any], folder: Path) -> str:

@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 from scipy import special
 
+from ptarate.calibration.fixed_efac import FixedEfac, fixed_efac
 from ptarate.calibration.uniformity import COVERAGES, Uniformity
 from ptarate.calibration.verdict import FALSE_ALARM
 from ptarate.reports.count_reliability import count_forecasts, count_reliability
@@ -28,17 +29,26 @@ SHAPE_MEANINGS = {
 def ensemble_page(result: EnsembleResult) -> Page:
     """The report: the verdict, then one section for each piece of evidence that applies."""
     calibration = result.calibration
-    opening = [
-        calibration.headline(),
-        f"{len(calibration.quantities)} quantities were tested on {result.size}. A correct analysis fails "
-        f"this test about {FALSE_ALARM:.0%} of the time.",
-    ]
+    opening = [calibration.headline(), _false_alarms(result)]
     tests = (_tested_quantities, _pp_plots, _coverage, _contraction, _merger_counts)
     fitted = tests if calibration.quantities else ()
     sections = [build(result) for build in (*fitted, _unsound_fits, _detectable_bias, _cost, provenance)]
     return Page(
         f"Calibration of {result.name}", calibration.verdict.title(), calibration.verdict, opening, sections
     )
+
+
+def _fixed_efac(result: EnsembleResult) -> FixedEfac | None:
+    sds = [record["moments"]["efac"][1] for record in result.fitted if "efac" in record["moments"]]
+    return fixed_efac(result.manifest["config"]["noise"], sds)
+
+
+def _false_alarms(result: EnsembleResult) -> str:
+    """What was tested, and how often a correct analysis would fail."""
+    tested = f"{len(result.calibration.quantities)} quantities were tested on {result.size}."
+    if (efac := _fixed_efac(result)) and efac.problem:
+        return f"{tested} {efac.note()}"
+    return f"{tested} A correct analysis fails this test about {FALSE_ALARM:.0%} of the time."
 
 
 def _tested_quantities(result: EnsembleResult) -> Section:
@@ -53,8 +63,10 @@ def _tested_quantities(result: EnsembleResult) -> Section:
         "posterior's, over what its errors call for. A quantity fails when either, or its curve, leaves "
         f"its band: that is, at a p-value of {next(iter(tests.values())).threshold:.2g} or less."
     )
+    efac_note = efac.note() if (efac := _fixed_efac(result)) and not efac.problem else None
     return Section(
-        "Tested quantities", [ecdf_difference(result), *meanings, *unusual_truths(result), table, how]
+        "Tested quantities",
+        [ecdf_difference(result), *meanings, *unusual_truths(result), table, how, efac_note],
     )
 
 
@@ -100,7 +112,11 @@ def _contraction(result: EnsembleResult) -> Section:
     for name in (name for name in result.calibration.quantities if name != "log_likelihood"):
         moments = [record["moments"][name] for record in result.fitted if name in record["moments"]]
         means, sds = np.array(moments, dtype=float).reshape(-1, 2).T
-        if len(means) and (share := contraction(means, sds)) is not None:
+        if name == "efac" and (efac := _fixed_efac(result)):  # the truths do not sample its prior
+            prior_sd = np.ptp(efac.prior) / np.sqrt(12)
+            removed = max(1 - np.mean(sds**2) / prior_sd**2, 0)
+            rows.append([name, f"{prior_sd:.3g}", f"{np.median(sds):.3g}", f"{removed:.0%}"])
+        elif len(means) and (share := contraction(means, sds)) is not None:
             prior_sd = np.sqrt(np.var(means) + np.mean(sds**2))  # by the law of total variance
             rows.append([name, f"{prior_sd:.3g}", f"{np.median(sds):.3g}", f"{share:.0%}"])
     text = (
