@@ -4,14 +4,15 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ptarate.base.errors import InputError
-from ptarate.calibration.table_reader import Cells, read_cells
+from ptarate.calibration.rank_table import read_ranks
+from ptarate.calibration.table_reader import EMPTY, INDEX, LAYOUTS, RANK_COLUMNS, Cells, read_cells
 
 STATUSES = ("ok", "unconverged", "failed")
 LEADING_COLUMNS = ("realization", "status", "k_true")
@@ -24,6 +25,9 @@ class QuantileTable:
     realization: np.ndarray  # labels, as text
     status: np.ndarray  # each one of STATUSES
     quantiles: dict[str, np.ndarray]  # by quantity, without the `q_`
+    # The numbers of draws, where the file gives ranks. The quantiles are then (rank + 0.5) / (draws + 1).
+    draws: dict[str, np.ndarray] = field(default_factory=dict)
+    gaps: str = ""  # in words, the realizations that count as failed although no `status` says so
 
     @classmethod
     def from_rows(cls, rows: Iterable[Mapping[str, Any]]) -> "QuantileTable":
@@ -51,13 +55,41 @@ def format_table(rows: Iterable[Mapping[str, Any]]) -> str:
 
 
 def read_table(path: Path | str) -> QuantileTable:
-    """Read a file with `q_<name>` columns. Without a `status` column, a row with a quantile is `ok`."""
+    """Read a file in any of the LAYOUTS. Unless `status` says otherwise, a row with a quantile is `ok`."""
     cells = read_cells(Path(path))
     quantiles = {name[2:]: _quantiles(cells, name) for name in cells.columns if name.startswith("q_")}
-    status = _statuses(cells, np.asarray(np.isnan(list(quantiles.values())).all(axis=0)))
-    if not quantiles and (status != "failed").any():
-        raise InputError(f"{path}: no column is named q_<name>; its columns are {', '.join(cells.columns)}")
-    return QuantileTable(_labels(cells), status, quantiles)
+    if not quantiles and cells.columns.keys() >= set(RANK_COLUMNS):
+        return _from_ranks(cells)
+    if not quantiles and INDEX in cells.columns:
+        quantiles = _credible_levels(cells)
+    status, empty = _statuses(cells, quantiles)
+    if not quantiles and ("status" not in cells.columns or (status != "failed").any()):
+        raise InputError(f"{path}: its columns are {', '.join(cells.columns)}. {LAYOUTS}.")
+    lines, gaps = np.compress(empty, cells.lines), ""
+    if len(lines):
+        gaps = f"{len(lines)} of {len(status)} rows are empty and count as failed fits, the first on line {lines[0]}"
+    return QuantileTable(_labels(cells), status, quantiles, gaps=gaps)
+
+
+def _from_ranks(cells: Cells) -> QuantileTable:
+    ranks = read_ranks(cells)
+    failed = np.asarray(np.isnan(list(ranks.midpoints.values())).all(axis=0))
+    gaps = f"{failed.sum()} of {len(failed)} simulations have no rank and count as failed fits"
+    if ranks.skipped:
+        gaps += f" (sim_id skips {ranks.skipped} of them)"
+    status = np.where(failed, "failed", "ok")
+    return QuantileTable(
+        np.array(ranks.sim_ids), status, ranks.midpoints, ranks.draws, gaps if failed.any() else ""
+    )
+
+
+def _credible_levels(cells: Cells) -> dict[str, np.ndarray]:
+    """Every column of numbers in a table with no `q_` names. If one is not from 0 to 1, all are refused."""
+    names = [name for name in cells.columns if name not in (INDEX, "sim_id", *LEADING_COLUMNS)]
+    try:
+        return {name: _quantiles(cells, name) for name in names if not cells.is_text(name)}
+    except InputError as error:
+        raise InputError(f"{error}. {LAYOUTS}.") from None
 
 
 def _header_and_rows(rows: Iterable[Mapping[str, Any]]) -> tuple[list[str], list[Mapping[str, Any]]]:
@@ -81,15 +113,19 @@ def _quantiles(cells: Cells, name: str) -> np.ndarray:
     return np.clip(values, 0, 1)
 
 
-def _statuses(cells: Cells, empty: np.ndarray) -> np.ndarray:
-    implied = np.where(np.broadcast_to(empty, len(cells.lines)), "failed", "ok")
+def _statuses(cells: Cells, quantiles: Mapping[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's status, and whether it is `failed` only because it is empty."""
+    empty = np.ones(len(cells.lines), bool)
+    for column in quantiles.values():
+        empty &= np.isnan(column)
     if "status" not in cells.columns:
-        return implied
-    statuses = [cell.lower() for cell in cells.columns["status"]]
-    for row, status in enumerate(statuses):
-        if status not in STATUSES:
+        return np.where(empty, "failed", "ok"), empty
+    stated = [cell.lower() for cell in cells.columns["status"]]
+    for row, status in enumerate(stated):
+        if status not in STATUSES and not (status in EMPTY and empty[row]):
             raise cells.error(row, "status", f"is none of {', '.join(STATUSES)}")
-    return np.array(statuses)
+    unstated = ~np.isin(stated, STATUSES)
+    return np.where(unstated, "failed", stated), unstated
 
 
 def _labels(cells: Cells) -> np.ndarray:

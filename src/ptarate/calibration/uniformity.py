@@ -10,6 +10,8 @@ import numpy as np
 from scipy import special
 
 from ptarate.calibration.bands import band_p_value
+from ptarate.calibration.rank_cells import RankCells
+from ptarate.calibration.rank_formulas import is_coarse, readings
 
 STATISTICS = 3
 COVERAGES = (50, 90, 95)
@@ -25,6 +27,7 @@ class Uniformity:
     bias_sigma: float  # how far the posterior lies above the truth, on average, in its own widths
     width_ratio: float  # the posterior's width over the width that its errors call for
     threshold: float  # the p-value at or below which the quantity fails
+    cells: RankCells | None = None  # what coarse quantiles stand for; `quantiles` are spread over them
 
     @property
     def p_value(self) -> float:
@@ -56,7 +59,8 @@ class Uniformity:
     @property
     def detectable_bias(self) -> float:
         """The shift, in posterior widths, that this many realizations catch nine times in ten."""
-        return self.bias_limit + float(special.ndtri(0.9) / np.sqrt(len(self.quantiles)))
+        shift = self.bias_limit + float(special.ndtri(0.9) / np.sqrt(len(self.quantiles)))
+        return shift / self.cells.response if self.cells else shift
 
     @property
     def coverage(self) -> dict[int, float]:
@@ -68,21 +72,49 @@ class Uniformity:
         """The names of the posterior's faults, such as `too narrow`; none if the quantity passes."""
         if self.inside_band:
             return ()
-        if len(np.unique(self.quantiles)) <= min(len(self.quantiles) // 4, 10):
+        if self._tied:
             return ("tied",)
         # The quantity has failed already, so a lower bar serves to describe it.
         found = []
         if self.p_values["bias"] < max(self.level, 0.003):
             found.append("biased high" if self.bias_sigma > 0 else "biased low")
         # Under a gross bias the quantiles pile up at one edge, and their spread says nothing of the width.
-        if self.p_values["width"] < max(self.level, 0.003) and not (found and abs(self.bias_sigma) > 2):
+        # In coarse quantiles a smaller bias does that, and looks like a posterior that is too wide.
+        piled = found and (abs(self.bias_sigma) > 2 or (self.cells and self.width_ratio > 1))
+        if self.p_values["width"] < max(self.level, 0.003) and not piled:
             found.append("too narrow" if self.width_ratio < 1 else "too wide")
         return tuple(found) or ("misshapen",)
 
+    @property
+    def _tied(self) -> bool:
+        """Whether the quantiles take a few scattered values, which neither few draws nor a gross fault explains."""
+        if self.cells is None or len(self.cells.counts) > min(len(self.quantiles) // 4, 10):
+            return False
+        at_ends = np.mean(abs(self.quantiles - 0.5) > 0.45)
+        scattered = np.sum(self.cells.high - self.cells.low) < 0.5 and at_ends < 0.9
+        return len(self.cells.counts) == 1 or bool(scattered)
 
-def judge(quantiles: np.ndarray, threshold: float) -> Uniformity:
-    """Test one or more quantiles in [0, 1] for uniformity. They fail at a p-value of `threshold` or less."""
-    quantiles = _spread_over_cells(np.sort(quantiles))
+
+def judge(quantiles: np.ndarray, threshold: float, draws: np.ndarray | None = None) -> Uniformity:
+    """Test one or more quantiles in [0, 1] for uniformity. They fail at a p-value of `threshold` or less.
+
+    With `draws`, each quantile is (rank + 0.5) / (draws + 1). Without, coarse quantiles fail only if they do
+    in every plausible reading, so that a wrong guess at how they were written raises no alarm.
+    """
+    if draws is None and not is_coarse(quantiles):
+        return _test(np.sort(quantiles), threshold)
+    failures = []
+    for cells in readings(quantiles) if draws is None else [RankCells.from_ranks(quantiles, draws)]:
+        test = _test(cells.spread(), threshold, cells)
+        if test.inside_band:
+            return test
+        if not cells.slack:  # moved quantiles would understate the fault
+            failures.append(test)
+    return max(failures, key=lambda test: test.p_value)
+
+
+def _test(quantiles: np.ndarray, threshold: float, cells: RankCells | None = None) -> Uniformity:
+    """The three statistics of sorted, continuous quantiles."""
     n = len(quantiles)
     scores = special.ndtri(np.clip(quantiles, EDGE, 1 - EDGE))
     squares = float(np.sum((scores - scores.mean()) ** 2))
@@ -94,40 +126,4 @@ def judge(quantiles: np.ndarray, threshold: float) -> Uniformity:
         else 1,
     }
     width = float(np.sqrt((n - 1) / squares)) if squares > 1e-12 else float("nan")
-    return Uniformity(quantiles, p_values, float(-scores.mean()), width, threshold)
-
-
-def _spread_over_cells(quantiles: np.ndarray) -> np.ndarray:
-    """Spread coarse quantiles over the cells that they stand for.
-
-    Other pipelines write multiples of 1/L, which are not uniform even for a right posterior. The conventions
-    differ in how often they give 0 and 1, so take the one under which the column is most likely.
-    """
-    cells = _common_denominator(quantiles)
-    if cells is None:
-        return quantiles
-    rank = np.round(quantiles * cells)
-    conventions = [
-        (rank / (cells + 1), (rank + 1) / (cells + 1)),  # ranks among L draws
-        (rank / cells, (rank + 1) / cells),  # ranks among L − 1 draws, counted from 0
-        ((rank - 1) / cells, rank / cells),  # and from 1
-        ((rank - 0.5) / cells, (rank + 0.5) / cells),  # rounded numbers
-    ]
-    edges = np.clip(conventions, 0, 1)
-    with np.errstate(divide="ignore"):
-        low, high = edges[np.argmax(np.log(edges[:, 1] - edges[:, 0]).sum(axis=1))]
-    jitter = np.random.default_rng(0).random(len(rank))  # fixed, so that a table has one verdict
-    return np.sort(low + jitter * (high - low))
-
-
-def _common_denominator(quantiles: np.ndarray) -> int | None:
-    """The smallest L up to 1000 for which all quantiles are multiples of 1/L, if they take several values."""
-    values = np.unique(quantiles)
-    if not 8 <= len(values) <= 1001:
-        return None
-    cells = np.arange(8, 1001)
-    for value in values:
-        cells = cells[np.abs(cells * value - np.round(cells * value)) < 1e-6 * cells]
-        if len(cells) == 0:
-            return None
-    return int(cells[0])
+    return Uniformity(quantiles, p_values, float(-scores.mean()), width, threshold, cells)

@@ -51,7 +51,9 @@ class Calibration:
         lines.append(f"{'quantity':<{width}}  {'p-value':>8}  {'bias/σ':>6}  {'width':>5}")
         for name, test in self.quantities.items():
             numbers = f"{test.p_value:8.2g}  {test.bias_sigma:+6.2f}  {test.width_ratio:5.2f}"
-            lines.append(f"{name:<{width}}  {numbers}  {', '.join(test.shapes) or 'ok'}")
+            result = ", ".join(test.shapes) or ("too coarse" if test.cells and test.cells.doubt else "ok")
+            reading = f" (read as {test.cells.description})" if test.cells else ""
+            lines.append(f"{name:<{width}}  {numbers}  {result}{reading}")
         return "\n".join(lines)
 
     def to_json(self) -> dict[str, Any]:
@@ -70,12 +72,18 @@ class Calibration:
 
 def calibrate(table: QuantileTable) -> Calibration:
     """The verdict on a table. Every quantile is tested, those of unconverged realizations included."""
-    present = {name: column[~np.isnan(column)] for name, column in table.quantiles.items()}
-    tested = {name: column for name, column in present.items() if len(column)}
-    quantities = {name: judge(column, FALSE_ALARM / len(tested)) for name, column in tested.items()}
+    present = {name: rows for name, column in table.quantiles.items() if (rows := ~np.isnan(column)).any()}
+    quantities = {
+        name: judge(
+            table.quantiles[name][rows],
+            FALSE_ALARM / len(present),
+            table.draws[name][rows] if name in table.draws else None,
+        )
+        for name, rows in present.items()
+    }
     counts = {status: int(np.sum(table.status == status)) for status in STATUSES}
     faults = [f"{name} is {' and '.join(test.shapes)}" for name, test in quantities.items() if test.shapes]
-    doubts = _doubts(table, counts)
+    doubts = [*_doubts(table, counts), *_too_coarse(quantities)]
     verdict: Verdict = "fail" if faults else "inconclusive" if doubts else "pass"
     return Calibration(verdict, (*faults, *doubts), counts, quantities)
 
@@ -93,11 +101,23 @@ def _doubts(table: QuantileTable, counts: dict[str, int]) -> list[str]:
             names = ", ".join(name for name, gap in gaps.items() if gap.any())
             kinds.append(f"{incomplete} with no quantile for {names}")
         doubts.append(f"over {MOST_UNSOUND:.0%} of the {total} realizations are unsound ({', '.join(kinds)})")
+        doubts += [table.gaps] if table.gaps else []
     if total < FEWEST_REALIZATIONS:
         doubts.append(f"a pass takes at least {FEWEST_REALIZATIONS} realizations, not {total}")
     elif not table.quantiles:
         doubts.append("no quantity was tested")
     return doubts
+
+
+def _too_coarse(quantities: dict[str, Uniformity]) -> list[str]:
+    """The reasons not to pass quantities that look faulty, but whose coarseness could explain that."""
+    doubts = [
+        f"the quantiles of {name} are too coarse to judge: a fault cannot be told from {test.cells.doubt}"
+        for name, test in quantities.items()
+        if test.inside_band and test.cells and test.cells.doubt
+    ]
+    remedy = "write (rank + U) / (L + 1) in full, for L draws and U uniform from 0 to 1"
+    return [*doubts, remedy] if doubts else []
 
 
 def _json_entry(test: Uniformity) -> dict[str, Any]:
@@ -111,7 +131,7 @@ def _json_entry(test: Uniformity) -> dict[str, Any]:
         "width_ratio": _rounded(test.width_ratio),
         "shapes": list(test.shapes),
         "coverage": {str(size): _rounded(share) for size, share in test.coverage.items()},
-    }
+    } | ({"read_as": test.cells.description} if test.cells else {})
 
 
 def _rounded(value: float | None) -> float | None:

@@ -78,7 +78,7 @@ def status(
 
 
 def calibrate(
-    table: Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV file with q_<name> columns.")],
+    table: Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV file of quantiles or ranks.")],
     json: Json = False,
 ) -> None:
     """Judge a table of quantiles, from any pipeline."""
