@@ -29,9 +29,12 @@ population:
 #   model: white # white: the TOA errors. release: the data's own noise dictionary
 #   efac: [0.01, 10]
 #   injected_efac: 1 # or prior
+#   glitches: false # true by default under release noise
 
-# background: # for a population that predicts one
-#   modes: 60
+# background: # there is one if the population predicts it, or if a spectrum or a prior is given here
+#   spectrum: power_law # power_law, turnover, free, or your own: file.py:Name
+#   priors: {} # such as log10_A: [-18, -11] and gamma: [0, 7]
+#   modes: 60 # or auto, the default under release noise
 
 # sampler:
 #   engine: native # native, eryn or nested

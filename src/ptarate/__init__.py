@@ -12,10 +12,12 @@ if TYPE_CHECKING:
     from ptarate.api import calibrate, fit, load_array, load_fit, plot, simulate, to_arviz
     from ptarate.base.errors import InputError
     from ptarate.model.populations.interface import Population
+    from ptarate.model.spectra.interface import Spectrum
 
 __all__ = [
     "InputError",
     "Population",
+    "Spectrum",
     "calibrate",
     "fit",
     "load_array",
@@ -24,7 +26,11 @@ __all__ = [
     "simulate",
     "to_arviz",
 ]
-_HOMES = {"InputError": "ptarate.base.errors", "Population": "ptarate.model.populations.interface"}
+_HOMES = {
+    "InputError": "ptarate.base.errors",
+    "Population": "ptarate.model.populations.interface",
+    "Spectrum": "ptarate.model.spectra.interface",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -11,6 +11,7 @@ from ptarate.model.settings import model_of, parse_campaign
 def settings(engine, likelihood, has_background, red_noise_sampled):
     population = {"model": "middleton" if has_background else "toy"}
     content = {"population": population, "noise": {"red_noise": {"sampled": red_noise_sampled}}}
+    content["sampler"] = {"engine": engine}
     campaign = resolve(parse_campaign(content), (53000, 58000), "release", has_background)
     return SamplerSettings(engine=engine, likelihood=likelihood), model_of(campaign)
 

@@ -11,7 +11,7 @@ SHORT = {"chains": 2, "native": {"warmup": 3000, "block": 3000, "max_moves": 100
 
 def prior_draws(problem):
     drawn = importance.draw_prior(problem.model, np.random.default_rng(0), 4000)
-    return Draws(*(values.reshape(4, 1000, *values.shape[1:]) for values in drawn))
+    return Draws(*(values.reshape(4, 1000, *values.shape[1:]) for values in drawn[:4]))
 
 
 @pytest.mark.parametrize(("field", "value"), [("cos_theta", -0.3), ("phi", 4.0), ("t0_mjd", 56500)])

@@ -43,7 +43,7 @@ def test_other_tools_read_a_fit_and_no_old_truth_stays(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "content", "message"),
-    [("manifest.json", '{"format_version": 2}', "Upgrade"), ("draws.parquet", "PAR1", "damaged")],
+    [("manifest.json", '{"format_version": 3}', "Upgrade"), ("draws.parquet", "PAR1", "damaged")],
 )
 def test_a_newer_or_damaged_fit_is_named(tmp_path, name, content, message):
     write_fit(tmp_path, small_fit())

@@ -21,9 +21,9 @@ def test_pulsar_pairs_follow_the_hellings_downs_curve_at_the_right_power(injecte
     process, spectra = Background(BackgroundSettings(modes=30), predicted=True), []
     for _ in range(120):
         drawn = (
-            background.on_modes(process, array, -15, rng)
+            background.on_modes(process, array, -15, (), rng)
             if injected == "modes"
-            else background.stationary(process, array, -15, rng)
+            else background.stationary(process, array, -15, (), rng)
         )
         even = np.array(
             [np.interp(grid, p.toas_s, values) for p, values in zip(array.pulsars, drawn, strict=True)]

@@ -18,7 +18,37 @@ def draw_posterior(problem, rng, n, pool=600_000):
     return sample.take(rng.choice(pool, n, p=weights))
 
 
-def features(problem, sample):
+def _noise_features(problem, sample):
+    result, red, priors = {}, problem.model.noise.red_noise, problem.model.background.priors
+    for kind in ("red_noise", "spectrum"):
+        values = getattr(sample, kind)
+        for i, column in enumerate([] if values is None else values.reshape(len(values), -1).T):
+            centre = np.mean((red.log10_A, red.gamma)[i % 2] if kind == "red_noise" else priors.bounds[i])
+            result |= {f"{kind} {i}": column, f"{kind} {i}²": (column - centre) ** 2}
+    if sample.earth is not None:
+        for a, b in zip(*np.triu_indices(sample.earth.shape[2]), strict=True):
+            result[f"earth {a} {b}"] = np.mean(sample.earth[..., a] * sample.earth[..., b], axis=1)
+        result |= {
+            f"earth column {i}": column[:, 0] for i, column in enumerate(sample.earth.transpose(1, 0, 2))
+        }
+    if sample.glitches is not None:
+        glitches, present = sample.glitches, sample.glitches["slope"] != 0
+        epoch = (glitches["t0_mjd"] - np.mean(problem.model.t0_mjd)) / np.ptp(problem.model.t0_mjd)
+        size = np.log(np.where(present, np.abs(glitches["slope"]), 1) / problem.glitches.slope[0])
+        each = {
+            "count": 1,
+            "epoch": epoch,
+            "epoch²": epoch**2,
+            "size": size,
+            "sign": np.sign(glitches["slope"]),
+        }
+        each |= {f"in {p}": glitches["pulsar"] == p for p in range(len(problem.pulsars))}
+        result |= {f"glitch {name}": np.sum(present * values, axis=1) for name, values in each.items()}
+        result["no glitch"] = ~present.any(axis=1)
+    return result
+
+
+def features(problem, sample, log_likelihood=log_likelihood):
     """Functions that ignore the order of the sources."""
     model, sources = problem.model, sample.catalogs
     present = np.arange(sources.shape[1]) < sample.counts[:, None]
@@ -29,7 +59,8 @@ def features(problem, sample):
     )
     for name, values in zip(model.names, scaled.T, strict=True):
         result |= {name: values, f"{name}²": values**2}
-    if model.has_background:
+    result |= _noise_features(problem, sample)
+    if model.background.tied:
         result["log10_A"] = model.derive(sample.hyper)[:, 1]
     epoch = (sources["t0_mjd"] - np.mean(model.t0_mjd)) / np.ptp(model.t0_mjd)
     with np.errstate(all="ignore"):  # absent sources may hold anything
@@ -57,9 +88,9 @@ def features(problem, sample):
     return {name: np.asarray(values, float) for name, values in result.items()}
 
 
-def drifts(problem, before, after):
+def drifts(problem, before, after, log_likelihood=log_likelihood):
     """Each feature's mean change in standard errors, and the share of rows that moved."""
-    start, end = features(problem, before), features(problem, after)
+    start, end = (features(problem, each, log_likelihood) for each in (before, after))
     scores, moved = {}, np.zeros(len(before.counts), bool)
     for name in start:
         change = np.where(
@@ -71,8 +102,8 @@ def drifts(problem, before, after):
     return scores, moved.mean()
 
 
-def assert_keeps(problem, exact, move):
-    scores, moved = drifts(problem, exact, move(exact))
+def assert_keeps(problem, exact, move, log_likelihood=log_likelihood):
+    scores, moved = drifts(problem, exact, move(exact), log_likelihood)
     assert moved > 0.05, f"only {moved:.1%} of the states moved, which tests nothing"
     faults = {name: round(float(score), 1) for name, score in scores.items() if not abs(score) < THRESHOLD}
     assert not faults, f"the move does not keep the distribution: {faults}"

@@ -15,9 +15,13 @@ class Sample(NamedTuple):
     catalogs: np.ndarray
     counts: np.ndarray
     efac: np.ndarray
+    red_noise: np.ndarray | None = None
+    spectrum: np.ndarray | None = None
+    glitches: np.ndarray | None = None
+    earth: np.ndarray | None = None  # the Earth term at unit variance: rows × Fourier columns × pulsars
 
     def take(self, rows):
-        return Sample(*(values[rows] for values in self))
+        return Sample(*(None if values is None else values[rows] for values in self))
 
 
 def weak_bursts(model="toy", **population):

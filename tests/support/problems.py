@@ -43,6 +43,6 @@ def red_noise_analysis(pulsars=3, **sections):
     content = {
         "population": {"model": plain.campaign.population.model, "max_sources": 2},
         "background": {"modes": 4},
-        "noise": {"red_noise": {"modes": 5, "log10_A": [-15.5, -13.5], "gamma": [2, 5]}},
+        "noise": {"red_noise": {"modes": 5, "log10_A": [-15.5, -13.5], "gamma": [2, 5]}, "glitches": False},
     }
     return Analysis(parse_campaign(merge(content, sections)), Array(tuple(noisy)))

@@ -17,7 +17,7 @@ KERNELS_MINUTES = 10
 # CPU seconds for a whole fit on 25 pulsars, without and with a background.
 _FIT_S = {"native": (0.65, 2.0), "eryn": (100.0, 400.0), "nested": (450.0, 450.0)}
 _ENTERPRISE_FACTOR = 300
-_RED_NOISE_FACTOR = 100
+_FOLDED_S, _DENSE_S = 2.0, 18.0  # for each pulsar, and for all the dense solves of 1,000 coefficients
 _REPLICATOR_S = 7.0  # for each pulsar
 _SLOWEST_FACTOR = 20  # of one hard realization over the mean
 _START_S = 180  # imports and compiling, on a cold network disk
@@ -34,13 +34,13 @@ def fit_seconds(plan: Plan) -> float:
         return max(sum(read_record(path)["cpu_s"] for path in finished) / _MEASURED, 1e-3)
     campaign = plan.campaign
     seconds = _FIT_S[campaign.sampler.engine][plan.has_background] * max(plan.pulsars / 25, 0.5)
-    seconds *= max(campaign.sampler.min_ess / 400, 0.5)
-    if plan.has_background:
-        seconds *= max(plan.pulsars * campaign.background.modes / 1500, 0.2)
+    seconds *= (effort := max(campaign.sampler.min_ess / 400, 0.5))
+    if _is_folded(plan):
+        seconds = (_FOLDED_S * plan.pulsars + _DENSE_S * (_coefficients(plan) / 1000) ** 3) * effort
+    elif plan.has_background:
+        seconds *= max(_coefficients(plan) / 3000, 0.2)
     if campaign.sampler.likelihood == "enterprise":
         seconds *= _ENTERPRISE_FACTOR
-    if campaign.noise.model == "release" and campaign.noise.red_noise.sampled:
-        seconds *= _RED_NOISE_FACTOR
     return seconds + _REPLICATOR_S * plan.pulsars * (campaign.simulator == "pta_replicator")
 
 
@@ -65,10 +65,16 @@ def tables_mb(plan: Plan) -> int:
 
 
 def _coefficients(plan: Plan) -> int:
-    return 2 * plan.campaign.background.modes * plan.pulsars * plan.has_background
+    return 2 * plan.settings["background.modes"] * plan.pulsars * plan.has_background
+
+
+def _is_folded(plan: Plan) -> bool:
+    return "folded" in plan.compiled_apart
 
 
 def _tables_mb(plan: Plan) -> float:
+    if _is_folded(plan):
+        return 4e-3 * plan.toas
     return min(8e-6 * plan.toas * _coefficients(plan), plan.campaign.background.table_limit_mb)
 
 

@@ -1,5 +1,6 @@
 """Whether a campaign's compiled code is in this machine's cache already, which spares a job."""
 
+import re
 from pathlib import Path
 
 from ptarate.base.files import write_text
@@ -13,7 +14,8 @@ def kernels_key(plan: Plan) -> str:
 
     model = plan.settings["population.model"]
     native = plan.campaign.sampler.engine == "native"
-    return key_of({"population": None if model in BUILT_IN else model, "native": native})
+    population = None if model in BUILT_IN else model
+    return key_of({"population": population, "native": native, "apart": plan.compiled_apart})
 
 
 def are_cached(plan: Plan) -> bool:
@@ -35,7 +37,9 @@ def _folders() -> list[Path]:
     from ptarate.base import jit
 
     package = Path(jit.__file__).parents[1]
-    files = sorted(path for path in package.rglob("*.py") if b"@compiled" in path.read_bytes())
+    files = sorted(
+        path for path in package.rglob("*.py") if re.search(rb"@compiled|@entry", path.read_bytes())
+    )
     modules = (".".join(path.relative_to(package.parent).with_suffix("").parts) for path in files)
     return [folder for name in modules if (folder := jit.cache_folder(name.removesuffix(".__init__")))]
 

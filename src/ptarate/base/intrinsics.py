@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
+from numba import typeof
 from numba.core import cgutils, types
 from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AttributeTemplate
@@ -111,22 +112,42 @@ def address_of(function: Any, signature: Any) -> int:
     return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
 
 
+def _generate_call(callee: Any) -> Callable[..., Any]:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        convention = context.call_conv
+        kind = convention.get_function_type(callee.return_type, callee.args)
+        function = builder.inttoptr(arguments[0], kind.as_pointer())
+        values = cgutils.unpack_tuple(builder, arguments[1])
+        status, result = convention.call_function(builder, function, callee.return_type, callee.args, values)
+        with cgutils.if_unlikely(builder, status.is_error):
+            convention.return_status_propagate(builder, status)
+        return result
+
+    return generate
+
+
 def caller(callee: Any) -> Callable[..., Any]:
     """call(address, arguments) for numba functions of one signature. The caller stays cacheable."""
 
     def call(typing_context: Any, address: Any, packed: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            convention = context.call_conv
-            kind = convention.get_function_type(callee.return_type, callee.args)
-            function = builder.inttoptr(arguments[0], kind.as_pointer())
-            values = cgutils.unpack_tuple(builder, arguments[1])
-            status, result = convention.call_function(
-                builder, function, callee.return_type, callee.args, values
-            )
-            with cgutils.if_unlikely(builder, status.is_error):
-                convention.return_status_propagate(builder, status)
-            return result
+        fits = tuple(packed) == callee.args
+        return (callee.return_type(types.int64, packed), _generate_call(callee)) if fits else None
 
-        return (callee.return_type(types.int64, packed), generate) if tuple(packed) == callee.args else None
+    return intrinsic(call)
+
+
+def entry_address(function: Any, whole: tuple[Any, ...], *others: Any) -> int:
+    """Compile a `jit.entry` for a reference to this tuple and for arguments like the others; give its address."""
+    arguments = (Reference(typeof(whole)), *map(typeof, others))
+    function.compile(arguments)
+    result = function.overloads[arguments]
+    return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
+
+
+def entry_caller(result: Any) -> Callable[..., Any]:
+    """call(address, arguments) for entries that return this type. The arguments must be as they were compiled."""
+
+    def call(typing_context: Any, address: Any, packed: Any) -> Any:
+        return result(types.int64, packed), _generate_call(result(*packed))
 
     return intrinsic(call)

@@ -97,10 +97,9 @@ class Locator(caching._CacheLocator):
         return cls(py_func)
 
 
-def compiled(function: F) -> F:
-    """A cached function that Python and kernels can both call, always with the same argument types."""
+def _cached(function: F, **options: Any) -> F:
     config: Any = numba.config
-    dispatcher = numba.njit(function, **_OPTIONS)  # type: ignore[call-overload]
+    dispatcher = numba.njit(function, **options, **_OPTIONS)  # type: ignore[call-overload]
     if cache_folder(function.__module__) is not None and not config.DISABLE_JIT:
         previous, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, "ptarate.base.jit.Locator"
         try:
@@ -110,6 +109,16 @@ def compiled(function: F) -> F:
     return cast(F, dispatcher)
 
 
+def compiled(function: F) -> F:
+    """A cached function that Python and kernels can both call, always with the same argument types."""
+    return _cached(function)
+
+
+def entry(function: F) -> F:
+    """A cached kernel that others call by its address, so that only the fits which use it compile it."""
+    return _cached(function, _nrt=False, no_cpython_wrapper=True)
+
+
 def kernel(function: F) -> F:
     """A function that only compiled code calls. It counts no references, so it cannot allocate."""
     dispatcher = numba.njit(function, _nrt=False, no_cpython_wrapper=True, **_OPTIONS)  # type: ignore[call-overload]
@@ -117,3 +126,8 @@ def kernel(function: F) -> F:
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, keywords: resolve(tuple(map(types.unliteral, args)), keywords)
     return cast(F, dispatcher)
+
+
+def inlined(function: F) -> F:
+    """A function that is written out in each kernel that calls it, and so may return a view of an array."""
+    return cast(F, numba.njit(function, inline="always"))

@@ -18,6 +18,8 @@ class Stage(IntEnum):
     QUANTILES = 7
     PRIOR = 8
     LIMITS = 9
+    SPECTRUM = 10
+    GLITCHES = 11
 
 
 def stream(seed: int, stage: Stage, realization: int = 0, task: int = 0) -> np.random.Generator:

@@ -5,20 +5,23 @@ from functools import cached_property
 
 import numpy as np
 
+from ptarate.base.errors import InputError
 from ptarate.base.streams import Stage, stream
 from ptarate.config.resolve import resolve
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array
 from ptarate.data.noise.terms import default_model, noise_terms
-from ptarate.data.whitening import with_spin_terms
+from ptarate.data.whitening import weigh, with_spin_terms
 from ptarate.engines.capabilities import check_engine
-from ptarate.engines.draws import mean_distance_mpc, red_noise_columns
+from ptarate.engines.draws import make_points, mean_distance_mpc, red_noise_columns
 from ptarate.engines.interface import Problem
 from ptarate.likelihood.fast import FastLikelihood
-from ptarate.likelihood.interface import Likelihood, Points
+from ptarate.likelihood.interface import Likelihood
 from ptarate.likelihood.tables import build_tables, likelihood_kind, project
-from ptarate.model.populations.registry import population_class
-from ptarate.model.settings import model_of
+from ptarate.model.background import automatic_modes
+from ptarate.model.constants import DAY_S
+from ptarate.model.glitches import GlitchPrior
+from ptarate.model.settings import has_background, model_of
 from ptarate.simulation.array import simulate_array
 from ptarate.simulation.realization import Realization, simulate
 from ptarate.simulation.replicator import Replicator, for_replicator
@@ -44,14 +47,34 @@ class Analysis:
     ) -> None:
         """`array` replaces the campaign's own. `tables` are those of an analysis of the same array and noise."""
         array = load_array(campaign) if array is None else array
-        background = population_class(campaign.population.model).background
         noise_model = campaign.noise.model or default_model(array, campaign.noise)
         self.array = Array(tuple(map(with_spin_terms, array.pulsars)))
-        self.campaign = resolve(campaign, array.span_mjd, noise_model, background)
+        self.campaign = resolve(campaign, array.span_mjd, noise_model, has_background(campaign))
         self.model = model_of(self.campaign)
         check_engine(self.campaign.sampler, self.model)
         self.noise = noise_terms(self.array, self.campaign.noise)
+        if self.campaign.background.modes == "auto":
+            background = self.campaign.background.model_copy(update={"modes": self._automatic_modes()})
+            self.campaign = self.campaign.model_copy(update={"background": background})
+            self.model = model_of(self.campaign)
+        spans_mjd = np.array([pulsar.toas_s[[0, -1]] for pulsar in self.array.pulsars]) / DAY_S
+        self.glitches = GlitchPrior.over(self.campaign.noise.glitches, spans_mjd)
         self._tables = tables
+
+    def _automatic_modes(self) -> int:
+        """Enough for the loudest background that the model is known to allow."""
+        background, efac = self.model.background, self.model.efac[0]
+        white_psd = min(
+            2 * np.ptp(pulsar.toas_s) * efac**2 / weigh(noise, np.ones((len(pulsar.toas_s), 1))).sum()
+            for pulsar, noise in zip(self.array.pulsars, self.noise, strict=True)
+            if np.ptp(pulsar.toas_s)
+        )
+        # A wide prior of its own says nothing of the amplitude but its least value.
+        least = background.log10_A(np.array(np.nan), background.priors.bounds[:, 0])
+        log10_A = self.model.log10_A_limits[1] if background.tied else least
+        if background.tied and not np.isfinite(log10_A):
+            log10_A = self.model.derive(self.model.draw_hyper(stream(0, Stage.PRIOR), size=256))[:, 1].max()
+        return automatic_modes(white_psd, self.array.span_s, float(np.nan_to_num(log10_A, nan=-np.inf)))
 
     @property
     def tables(self) -> Mapping[str, np.ndarray]:
@@ -70,6 +93,14 @@ class Analysis:
         campaign = self.campaign
         if campaign.simulator == "native":
             return None
+        injection = campaign.injection
+        if not self.model.background.is_the_papers or (
+            injection.glitches if injection else self.glitches.most
+        ):
+            raise InputError(
+                "simulator: pta_replicator injects no glitches, and only the population's background with γ = 13/3. "
+                "Choose simulator: native."
+            )
         return Replicator(self.array, campaign.array, campaign.noise, campaign.seed)
 
     def check(self) -> None:
@@ -77,12 +108,33 @@ class Analysis:
         from ptarate.model.populations.check import check_population
 
         check_population(self.model)
+        self.model.background.check(self.array.span_s)
+        background, names = (
+            self.model.background,
+            {*self.model.names, "lambda", "efac", "k", "snr", "chain", "draw"},
+        )
+        own = {
+            *background.names,
+            *background.fixed.keys() & {"log10_A"},
+            *["n_glitches"] * bool(self.glitches.most),
+        }
+        if clashes := names & own:
+            raise InputError(
+                f"Two parts of the model have a parameter named {min(clashes)}. Rename your own."
+            )
+        if background.settings.injected == "stationary" and background.spectrum.per_mode:
+            raise InputError(
+                f"background.injected: stationary needs a spectrum at every frequency, and "
+                f"{background.settings.spectrum} has values at the modes alone. Set background.injected to modes."
+            )
         _ = self.replicator
         self.draw_truth(0)
 
     def draw_truth(self, realization: int) -> Truth:
         campaign = self.campaign
-        return draw_truth(self.model, campaign.injection, list(self._names), campaign.seed, realization)
+        return draw_truth(
+            self.model, campaign.injection, list(self._names), self.glitches, campaign.seed, realization
+        )
 
     def simulate(self, realization: int) -> Realization:
         truth = self.draw_truth(realization)
@@ -103,7 +155,14 @@ class Analysis:
                 self.model.background, self.array.with_residuals(residuals_s), self.noise
             )
         return Problem(
-            self.model, likelihood, fast, campaign.sampler, campaign.seed, realization, self._names
+            self.model,
+            likelihood,
+            fast,
+            campaign.sampler,
+            campaign.seed,
+            realization,
+            self._names,
+            self.glitches,
         )
 
     def truth_values(self, truth: Truth, problem: Problem) -> dict[str, float]:
@@ -114,11 +173,18 @@ class Analysis:
             for name, free in zip(model.names, model.free, strict=True)
             if free
         }
-        values |= {name: truth.derived[name] for name in model.varying_derived}
+        values |= {
+            name: truth.derived[name]
+            for name in model.varying_derived
+            if name != "log10_A" or model.background.tied
+        }
+        values |= truth.spectrum
         if model.efac[0] < model.efac[1]:
             values["efac"] = truth.efac
         if model.count == "free" and model.max_sources > 0:
             values["k"] = len(truth.catalog)
+        if self.glitches.most:
+            values["n_glitches"] = len(truth.glitches)
         red_noise = None
         if self.campaign.noise.red_noise.sampled:
             if not truth.red_noise:  # a chosen truth, under the dictionary's red noise
@@ -127,13 +193,15 @@ class Analysis:
             values |= {
                 name: float(value) for name, value in red_noise_columns(self._names, red_noise[0]).items()
             }
-        log10_A = truth.derived.get("log10_A", np.nan)
-        point = Points(
+        point = make_points(
+            problem,
             truth.catalog[None],
             np.array([len(truth.catalog)]),
             np.array([truth.efac]),
-            np.array([log10_A]),
+            np.array([truth.derived.get("log10_A", np.nan)]),
             red_noise,
+            np.array([[truth.spectrum[name] for name in model.background.names]]),
+            truth.glitch_catalog(self._names)[None],
         )
         (log_likelihood,), (snr,) = problem.fast.evaluate(point)
         values["log_likelihood"] = float(log_likelihood)

@@ -90,7 +90,9 @@ class Fitting:
         manifest = self.plan.manifest("fit", realization=realization, cpu_s=round(self.cpu_s, 3))
         truth = self.truth and self.truth.to_json()
         if self.full:
-            fit, values = Fit(posterior, manifest, truth, {"rates": self._rates(posterior)}), {}
+            extras, doubts = self._findings(posterior)
+            posterior = replace(posterior, warnings=(*doubts, *posterior.warnings))
+            fit, values = Fit(posterior, manifest, truth, extras), {}
         else:
             fit = Fit(posterior.thinned(ENSEMBLE_DRAWS), manifest, truth)
             values = self.analysis.truth_values(self.truth, self.problem)
@@ -99,12 +101,22 @@ class Fitting:
         write_archive(self.plan.work.archive(realization), fit, {RECORD: to_json(record).encode()})
         return fit
 
-    def _rates(self, posterior: Posterior) -> dict[str, Any]:
-        from ptarate.results.rates import summarize
+    def _findings(self, posterior: Posterior) -> tuple[dict[str, Any], list[str]]:
+        """The blocks of the summary that a researcher publishes, and the warnings that they give rise to."""
+        from ptarate.results.glitches import coincidence_warnings, list_glitches
+        from ptarate.results.rates.summary import summarize
+        from ptarate.results.rates.wording import suspect_warnings
+        from ptarate.results.spectrum import summarize_spectrum
 
-        logging.getLogger("ptarate").info("Working out the rate limits.")
-        array = self.analysis.array.with_residuals(self.residuals_s)
-        return summarize(array, self.analysis.noise, self.problem, posterior)
+        problem, array = self.problem, self.analysis.array.with_residuals(self.residuals_s)
+        problem.progress.begin("Working out the rate limits", 0)
+        rates, glitches = (
+            summarize(array, self.analysis.noise, problem, posterior),
+            list_glitches(problem, posterior),
+        )
+        background = summarize_spectrum(problem.model.background, array.span_s, posterior)
+        doubts = suspect_warnings(rates) + coincidence_warnings(glitches, problem.fast.data.span_days)
+        return {"rates": rates, "background": background, "glitches": glitches}, doubts
 
     @property
     def _keeps_parts(self) -> bool:

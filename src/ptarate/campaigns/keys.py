@@ -21,11 +21,17 @@ if TYPE_CHECKING:
 Settings = dict[str, Any]  # by dotted name
 # Raise an entry when a change alters the draws of that kind of fit, or the data simulated for it. Stored fits of
 # that kind then run again, and all others are kept. tests/campaigns/test_draw_versions.py notices if you forget.
-DRAW_VERSIONS = {"every fit": 1, "native": 1, "eryn": 1, "nested": 1, "background": 1, "sampled red noise": 1}
+DRAW_VERSIONS = {"every fit": 1, "native": 1, "eryn": 1, "nested": 1, "background": 1, "sampled red noise": 2}
 # How keys have spelled version 1 of all draws since that release. It never changes.
 _FIRST_DRAWS = {"ptarate's version": "0.2.0"}
 # Keys newer than format 1, at the values that give its model. Leaving them out keeps stored campaigns' keys.
-_LATER_DEFAULTS: list[tuple[str, Any]] = [("signal.model", "ramp")]
+_LATER_DEFAULTS: list[tuple[str, Any]] = [
+    ("signal.model", "ramp"),
+    ("background.spectrum", "power_law"),
+    ("background.priors.gamma", 13 / 3),
+    ("noise.glitches", False),
+    ("injection.glitches", None),
+]
 _PULSAR_FIELDS = (
     *("name", "position", "toas_s", "residuals_s", "errors_s", "frequencies_mhz", "backends", "design"),
     *("noise_dictionary", "caveats", "fault"),
@@ -101,9 +107,11 @@ def file_settings(files: Mapping[str, list[Path]]) -> Settings:
 def _users_classes(campaign: Campaign) -> dict[str, type]:
     """The classes that the user wrote, by the setting that names each."""
     from ptarate.model.populations import registry as populations
+    from ptarate.model.spectra import registry as spectra
 
     seams = {
-        "population.model": (campaign.population.model, populations.BUILT_IN, populations.population_class)
+        "population.model": (campaign.population.model, populations.BUILT_IN, populations.population_class),
+        "background.spectrum": (campaign.background.spectrum, spectra.BUILT_IN, spectra.spectrum_class),
     }
     return {setting: load(name) for setting, (name, built_in, load) in seams.items() if name not in built_in}
 
@@ -122,6 +130,7 @@ def parts_settings(settings: Settings, data_fixed: bool) -> Settings:
 def tables_settings(settings: Settings, has_background: bool) -> Settings:
     """What the likelihood's tables depend on."""
     others = ["population", "injection", "sampler", "simulator", "noise.injected_efac", "background.injected"]
+    others += ["noise.glitches"]
     others += [f"the version of the draws ({engine})" for engine in _ENGINES]
     return _without(settings, others) | {"has_background": has_background}
 

@@ -28,7 +28,7 @@ def open_checked(campaign: Campaign, array: Array | None = None) -> Analysis:
     pulsars = analysis.array.pulsars
     require(sum(len(pulsar.toas_s) for pulsar in pulsars), MAX_TOAS, "TOAs", "Keep fewer with `array.select`")
     if analysis.model.has_background:
-        coefficients = 2 * campaign.background.modes * len(pulsars)
+        coefficients = 2 * analysis.model.background.modes * len(pulsars)
         what = "background coefficients (2 × modes × pulsars)"
         require(coefficients, MAX_COEFFICIENTS, what, "Lower `background.modes`")
     analysis.check()

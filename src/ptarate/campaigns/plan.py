@@ -33,6 +33,7 @@ class Plan(BaseModel):
     pulsars: int
     toas: int  # of all the pulsars together
     has_background: bool
+    compiled_apart: list[str] = []  # the kernels that it needs besides those of every fit
     files: dict[str, list[Path]] = {}  # that the user's classes read, by setting
     file_settings: keys.Settings | None = None  # their content; None in a plan of version 0.2.0
 
@@ -41,6 +42,8 @@ class Plan(BaseModel):
         cls, analysis: Analysis, folder: Path, name: str, cache: Path | None = None, **more: Any
     ) -> Plan:
         """`cache` holds the tables. `more` holds further settings, such as `measured` for real residuals."""
+        from ptarate.campaigns.precompile import compiled_apart
+
         campaign, has_background = analysis.campaign, analysis.model.has_background
         settings, files = keys.settings_of(analysis) | more, keys.files_read(campaign)
         if files and not _is_stored_without(Work(folder, keys.key_of(settings)), files):
@@ -60,6 +63,7 @@ class Plan(BaseModel):
             pulsars=len(analysis.array.pulsars),
             toas=sum(len(pulsar.toas_s) for pulsar in analysis.array.pulsars),
             has_background=has_background,
+            compiled_apart=compiled_apart(analysis.model),
             files=files,
             file_settings=keys.file_settings(files),
         )

@@ -53,9 +53,9 @@ def fit_summary(summary: Mapping[str, Any], folder: Path) -> str:
     ]
     lines.append("P(k): " + ", ".join(f"{k}: {p:.3f}" for k, p in enumerate(summary["p_k"])))
     if "rates" in summary:
-        from ptarate.results.rates import headline
+        from ptarate.results.rates.wording import glitch_lines, headline
 
-        lines += headline(summary["rates"])
+        lines += headline(summary["rates"]) + glitch_lines(summary.get("glitches", []))
     lines += [f"Warning: {warning}" for warning in summary["warnings"]]
     return "\n".join(lines) + _report(folder)
 

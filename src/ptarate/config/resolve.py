@@ -2,17 +2,18 @@
 
 from ptarate.base.errors import InputError
 from ptarate.config.load import merge
-from ptarate.config.schema import Campaign
+from ptarate.config.schema import MOST_MODES, Campaign
 
 
 def resolve(
     campaign: Campaign, span_mjd: tuple[float, float], noise_model: str, background: bool
 ) -> Campaign:
-    """The campaign with nothing left to default. Resolving it again changes nothing."""
+    """The campaign with nothing left to default but `background.modes: auto`. Resolving it again changes nothing."""
     noise, release = campaign.noise, noise_model == "release"
     efac = noise.efac or ((1.0, 1.0) if release or background else (0.01, 10.0))
     injected = noise.injected_efac or (efac[0] if efac[0] == efac[1] else 1.0)
     sampled = release and background if noise.red_noise.sampled is None else noise.red_noise.sampled
+    all_native = campaign.sampler.engine == campaign.simulator == "native"  # no others have glitches
     t0_mjd = campaign.population.domain.t0_mjd or span_mjd
     if release and (efac != (1, 1) or injected not in (1, "prior")):
         raise InputError(
@@ -32,6 +33,10 @@ def resolve(
             "efac": efac,
             "injected_efac": injected,
             "red_noise": {"sampled": sampled},
+            **({"glitches": release and all_native} if noise.glitches is None else {}),
+        },
+        "background": {
+            "modes": campaign.background.modes or ("auto" if release and background else MOST_MODES)
         },
         "population": {"domain": {"t0_mjd": t0_mjd}},
     }

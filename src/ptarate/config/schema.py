@@ -1,14 +1,16 @@
 """The campaign file as frozen typed objects. Defaults that depend on the population are the population's."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_serializer, model_validator
 
 from ptarate.config.sampler import SamplerSettings
 from ptarate.config.values import AnyCase, Bounds, Number, Prior, Range, Section, Whole, word_or
 
-MAX_SOURCES = 32
+MAX_SOURCES, MAX_GLITCHES = 32, 24
+FEWEST_MODES, MOST_MODES = 14, 60  # of the background, where the campaign leaves them open
 
 
 class ArraySettings(Section):
@@ -89,18 +91,54 @@ class SignalSettings(Section):
 
 
 class BackgroundSettings(Section):
-    modes: Annotated[Whole, Field(ge=1)] = 60
+    spectrum: str = "power_law"
+    priors: dict[str, Prior] = Field(default_factory=dict)
+    modes: Annotated[Literal["auto"] | int, word_or("auto", whole=True)] | None = (
+        None  # auto under release noise
+    )
     table_limit_mb: Annotated[Number, Field(ge=0)] = 1000.0
     injected: Annotated[Literal["modes", "stationary"], AnyCase] = "modes"
+
+    @field_validator("modes")
+    @classmethod
+    def _at_least_one(cls, value: str | int | None) -> str | int | None:
+        if isinstance(value, int) and value < 1:
+            raise ValueError(f"must be auto or at least 1, not {value}")
+        return value
 
 
 class RedNoiseSettings(Section):
     """Each pulsar's own red noise, under `noise.model: release`."""
 
-    sampled: bool | None = None  # by default, when the population predicts a background
+    sampled: bool | None = None  # by default, where there is a background
     log10_A: Range = (-18.0, -11.0)
     gamma: Range = (0.0, 7.0)
     modes: Annotated[Whole, Field(ge=1)] = 30  # for a pulsar whose dictionary gives no red noise
+
+
+class GlitchSettings(Section):
+    """The prior of steps in single pulsars' spin frequencies. `true` takes it as it is, and `false` has none."""
+
+    enabled: bool = True
+    rate_per_year: Annotated[Number, Field(gt=0)] = 0.002  # in each pulsar
+    log10_slope: Range = (-16.0, -11.0)  # of |Δν/ν|
+    max_count: Annotated[Whole, Field(ge=1, le=MAX_GLITCHES)] = 8
+
+    @model_validator(mode="before")
+    @classmethod
+    def _switch(cls, value: Any) -> Any:
+        return value if isinstance(value, Mapping) else {"enabled": value}
+
+    @field_validator("log10_slope")
+    @classmethod
+    def _a_logarithm(cls, bounds: Bounds) -> Bounds:
+        if bounds[0] < -25 or bounds[1] > -8:
+            raise ValueError("is log10 |Δν/ν|, from -25 to -8; write for example [-15, -11]")
+        return bounds
+
+    @model_serializer(mode="wrap")
+    def _false_if_off(self, serialize: Any) -> Any:
+        return serialize(self) if self.enabled else False
 
 
 class NoiseSettings(Section):
@@ -109,6 +147,7 @@ class NoiseSettings(Section):
     efac: Prior | None = None  # the population's default under white noise, 1 under release noise
     injected_efac: Annotated[Literal["prior"] | float, word_or("prior", whole=False)] | None = None
     red_noise: RedNoiseSettings = RedNoiseSettings()
+    glitches: GlitchSettings | None = None  # by default, under release noise
     dm_convention: Annotated[Literal["auto", "temponest", "enterprise"], AnyCase] = "auto"
 
     @field_validator("efac", "injected_efac")
@@ -130,12 +169,19 @@ class InjectedSource(Section):
     mass_ratio: Annotated[Number, Field(ge=1)] = 1.0
 
 
+class InjectedGlitch(Section):
+    pulsar: str
+    t0_mjd: Number
+    slope: Annotated[Number, Field(gt=-1e-6, lt=1e-6)]
+
+
 class InjectionSettings(Section):
     """A chosen truth in place of a draw from the prior. Such a campaign gives fits, and no calibration."""
 
     hyperparameters: dict[str, Number] = Field(default_factory=dict)
     count: Annotated[Whole, Field(ge=0, le=MAX_SOURCES)] | None = None
     sources: tuple[InjectedSource, ...] | None = None
+    glitches: tuple[InjectedGlitch, ...] | None = None
 
     @model_validator(mode="after")
     def _one_catalog(self) -> Self:

@@ -11,6 +11,7 @@ from ptarate.engines.convergence import Convergence, diagnose, shortfall
 from ptarate.engines.posterior import Posterior
 from ptarate.likelihood.interface import Points
 from ptarate.model.catalog import SOURCE_FIELDS
+from ptarate.model.constants import DAY_S
 
 if TYPE_CHECKING:
     from ptarate.engines.interface import Problem
@@ -28,6 +29,8 @@ class Draws(NamedTuple):
     counts: np.ndarray
     efac: np.ndarray
     red_noise: np.ndarray | None = None
+    spectrum: np.ndarray | None = None  # the background's sampled parameters
+    glitches: np.ndarray | None = None
 
 
 def red_noise_columns(pulsars: Sequence[str], values: np.ndarray) -> dict[str, np.ndarray]:
@@ -85,22 +88,46 @@ def parameter_columns(problem: Problem, draws: Draws) -> dict[str, np.ndarray]:
     derived = model.derive(draws.hyper)
     columns = {name: draws.hyper[..., i] for i, name in enumerate(model.names)}
     columns["lambda"] = derived[..., 0]
-    if model.has_background:
-        columns["log10_A"] = derived[..., 1]
+    spectrum = np.zeros((*draws.counts.shape, 0)) if draws.spectrum is None else draws.spectrum
+    if model.background.has_amplitude:
+        columns["log10_A"] = model.background.log10_A(derived[..., 1], spectrum)
+    columns |= {name: spectrum[..., i] for i, name in enumerate(model.background.names)}
     columns |= {"efac": np.asarray(draws.efac, float), "k": np.asarray(draws.counts, np.int64)}
+    if draws.glitches is not None:
+        columns["n_glitches"] = np.count_nonzero(draws.glitches["slope"], axis=-1)
     return (
         columns if draws.red_noise is None else columns | red_noise_columns(problem.pulsars, draws.red_noise)
     )
 
 
+def make_points(
+    problem: Problem,
+    catalogs: np.ndarray,
+    counts: np.ndarray,
+    efac: np.ndarray,
+    predicted: np.ndarray,
+    red_noise: np.ndarray | None,
+    spectrum: np.ndarray | None,
+    glitches: np.ndarray | None,
+) -> Points:
+    """Rows of states, with the log10 A that the population has `predicted`, as the likelihood takes them."""
+    background, span_s = problem.model.background, problem.fast.data.span_days * DAY_S
+    values = np.zeros((len(counts), 0)) if spectrum is None else spectrum
+    shape = np.array([background.shape(span_s, row) for row in values]) if background.shape_is_free else None
+    log10_A = background.log10_A(predicted, values)
+    return Points(catalogs, counts.astype(np.int64), efac.astype(float), log10_A, red_noise, shape, glitches)
+
+
 def to_points(problem: Problem, draws: Draws) -> Points:
     """The draws of all chains, one after another."""
     hyper, catalogs, counts, efac = map(np.concatenate, draws[:4])
-    log10_A = (
-        problem.model.derive(hyper)[:, 1] if problem.model.has_background else np.full(len(hyper), np.nan)
+    red_noise, spectrum, glitches = (
+        None if values is None else np.concatenate(values) for values in draws[4:]
     )
-    red_noise = None if draws.red_noise is None else np.concatenate(draws.red_noise)
-    return Points(catalogs, counts.astype(np.int64), efac.astype(float), log10_A, red_noise)
+    predicted = (
+        problem.model.derive(hyper)[:, 1] if problem.model.background.tied else np.full(len(hyper), np.nan)
+    )
+    return make_points(problem, catalogs, counts, efac, predicted, red_noise, spectrum, glitches)
 
 
 def _summary(values: np.ndarray, found: Convergence | None) -> dict[str, float | None]:
@@ -109,6 +136,19 @@ def _summary(values: np.ndarray, found: Convergence | None) -> dict[str, float |
     checks = [value if np.isfinite(value) else None for value in found or [np.nan] * 3]
     names = ("mean", "sd", "q05", "q50", "q95", *Convergence._fields)
     return dict(zip(names, (*moments, q05, q50, q95, *checks), strict=True))
+
+
+def _glitch_table(problem: Problem, draws: Draws) -> dict[str, np.ndarray]:
+    if draws.glitches is None:
+        return {}
+    chain, draw, _ = present = np.nonzero(draws.glitches["slope"])
+    found = draws.glitches[present]
+    columns = {name: found[name].copy() for name in ("t0_mjd", "slope")}
+    return {
+        "chain": chain.copy(),
+        "draw": draw.copy(),
+        "pulsar": np.array(problem.pulsars)[found["pulsar"]],
+    } | columns
 
 
 def build_posterior(
@@ -149,4 +189,5 @@ def build_posterior(
         reasons=tuple(reasons),
         warnings=tuple(fit_warnings(problem, columns, points)),
         diagnostics=dict(diagnostics or {}),
+        glitches=_glitch_table(problem, draws),
     )

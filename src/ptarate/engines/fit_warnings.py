@@ -13,13 +13,28 @@ from ptarate.likelihood.layout import LOG10_STRAIN_UNIT, MOMENT_0, STRAIN_UNIT
 if TYPE_CHECKING:
     from ptarate.engines.interface import Problem
 
+_FLATTEST = 2.0  # γ, in extrapolating a spectrum
 
-def background_excess(problem: Problem, log10_A: float, efac: float) -> float:
-    """The background's power over the fixed noise's at its highest mode, as the mean over the pulsars."""
+
+def _too_few_modes(problem: Problem, points: Points) -> Iterator[str]:
+    """At its highest mode, the median draw's background must be under the fixed noise of the average pulsar.
+
+    It must also be under that of each pulsar that has no sampled red noise at higher modes to take up the rest.
+    """
     tables, modes = problem.fast.tables, problem.model.background.modes
     top = [2 * modes - 2, 2 * modes - 1]
-    ratios = tables.background_variance[top] * tables.mode_gram[:, top, top]
-    return float(ratios.mean() * 10 ** (2 * (log10_A - LOG10_STRAIN_UNIT)) / efac**2)
+    shape = tables.background_variance[None, : 2 * modes : 2] if points.shape is None else points.shape
+    power = np.nan_to_num(10 ** (2 * (points.log10_A - LOG10_STRAIN_UNIT)), nan=1) / points.efac**2
+    spectrum, weights = np.median(shape * power[:, None], axis=0), tables.mode_gram[:, top, top].mean(axis=1)
+    excess = spectrum[-1] * weights[tables.red_count <= 2 * modes].max(initial=weights.mean())
+    if excess > 1:
+        middle = max(modes // 2, 1)
+        gamma = max(np.log(spectrum[middle - 1] / spectrum[-1]) / np.log(max(modes / middle, 2)), _FLATTEST)
+        yield (
+            f"At its highest mode ({modes}) the background still has {excess:.1f} times the power of the white "
+            "noise. The power left out can pass for bursts and bias the amplitude: raise background.modes to "
+            f"{int(np.ceil(modes * excess ** (1 / gamma)))} or more."
+        )
 
 
 def _misfit(problem: Problem, log_likelihood: np.ndarray, points: Points) -> Iterator[str]:
@@ -52,25 +67,26 @@ def fit_warnings(problem: Problem, columns: Mapping[str, np.ndarray], points: Po
     yield from _rounding(problem, points)
     model, efac = problem.model, float(np.median(columns["efac"]))
     if model.has_background:
-        modes = model.background.modes
-        excess = background_excess(problem, float(np.median(columns["log10_A"])), efac)
-        if excess > 1:
-            yield (
-                f"At its highest mode ({modes}) the background still has {excess:.1f} times the power of the white "
-                "noise. The power left out can pass for bursts and bias the amplitude: raise background.modes to "
-                f"{int(np.ceil(modes * excess ** (3 / 13)))} or more."
-            )
+        yield from _too_few_modes(problem, points)
     full = float(np.mean(columns["k"] == model.max_sources))
     if model.count == "free" and model.max_sources > 0 and full > 0.1:
         yield (
             f"{full:.0%} of the draws hold the most mergers allowed ({model.max_sources}). If the data may hold "
             "more, raise population.max_sources."
         )
+    if (
+        "n_glitches" in columns
+        and (full := float(np.mean(columns["n_glitches"] == problem.glitches.most))) > 0.1
+    ):
+        yield (
+            f"{full:.0%} of the draws hold the most glitches allowed ({problem.glitches.most}). Look for noise that "
+            "the model lacks, or raise noise.glitches.max_count."
+        )
     low, high = model.efac
     if low < high and min(efac / low, high / efac) - 1 < 1 / np.sqrt(2 * problem.fast.data.dof):
         yield f"EFAC ({efac:.3g}) presses on the edge of its prior. Check the noise model, or widen noise.efac."
     log10_A = columns.get("log10_A")
-    if log10_A is not None and np.ptp(log10_A) > 0:
+    if model.background.tied and log10_A is not None and np.ptp(log10_A) > 0:
         gap = np.abs(np.median(log10_A) - np.array(model.log10_A_limits)).min()
         if gap < np.std(log10_A):
             yield "The background's amplitude presses on population.limits.log10_A, which then shapes the result."

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -15,10 +15,21 @@ if TYPE_CHECKING:
     from ptarate.engines.posterior import Posterior
     from ptarate.likelihood.fast import FastLikelihood
     from ptarate.likelihood.interface import Likelihood
+    from ptarate.model.glitches import GlitchPrior
     from ptarate.model.hierarchy import Model
 
 # What one task hands to `combine`: plain numeric arrays, so that it can be stored without pickling.
 Part = dict[str, np.ndarray]
+
+
+class Progress:
+    """Where an engine says how far it has come. This one tells nobody."""
+
+    def begin(self, title: str, tasks: int) -> None:
+        """A new step starts, with so many tasks."""
+
+    def report(self, task: int, share: float) -> None:
+        """This share of a task is done. It may be called in a forked worker."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +42,10 @@ class Problem:
     settings: SamplerSettings
     seed: int
     realization: int
-    pulsars: tuple[str, ...] = ()
+    pulsars: tuple[str, ...]
+    glitches: GlitchPrior
     cores: int = 1  # that `combine` may use; no result depends on it
+    progress: Progress = field(default_factory=Progress)
 
     def task_stream(self, task: int) -> np.random.Generator:
         return stream(self.seed, Stage.TASK, self.realization, task)

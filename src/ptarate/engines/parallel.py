@@ -21,21 +21,33 @@ Chain = TypeVar("Chain", bound=Storable)
 
 
 def carry_forward(
-    chains: list[Chain], steps: Callable[[Chain], Iterator[None]], pause: Callable[[], None], cores: int
+    chains: list[Chain],
+    steps: Callable[[Chain], Iterator[float | None]],
+    pause: Callable[[], None],
+    cores: int,
+    report: Callable[[int, float], None] = lambda index, share: None,
 ) -> None:
     """Finish `steps` for each chain of the list, and call `pause` wherever the list could be saved.
 
-    `steps` must go on exactly from any of its yields, also in a stored copy of the chain.
+    `steps` must go on exactly from any of its yields, also in a stored copy of the chain. Where it yields the
+    share of its work that is done, `report` is told.
     """
+
+    def reported(index: int) -> Iterator[None]:
+        for share in steps(chains[index]):
+            report(index, share or 0.0)
+            yield
+        report(index, 1.0)
+
     if cores == 1:
-        for chain in chains:
-            for _ in steps(chain):
+        for index in range(len(chains)):
+            for _ in reported(index):
                 pause()
         return
 
     def take_turn(index: int) -> tuple[Part, bool]:
         end_s = time.monotonic() + _TURN_S
-        finished = all(time.monotonic() < end_s for _ in steps(chains[index]))
+        finished = all(time.monotonic() < end_s for _ in reported(index))
         return chains[index].to_part(), finished
 
     left = set(range(len(chains)))

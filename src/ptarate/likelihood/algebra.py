@@ -26,6 +26,12 @@ def copy(target: np.ndarray, x: np.ndarray, n: int) -> None:
 
 
 @kernel
+def clear(target: np.ndarray) -> None:
+    for i in range(len(target)):
+        target[i] = 0.0
+
+
+@kernel
 def cholesky(matrix: np.ndarray, n: int) -> None:
     """In place, from the lower triangle. A matrix that is not positive definite gives NaN."""
     for j in range(n):

@@ -1,14 +1,19 @@
-"""A burst's products with the data and with other bursts. The cost does not grow with the number of TOAs."""
+"""A burst's products with the data and with other bursts. The cost does not grow with the number of TOAs.
+
+To the likelihood, a glitch is a burst to which only one pulsar responds.
+"""
 
 import numpy as np
+from numba import types
 
-from ptarate.base.intrinsics import prefetch
+from ptarate.base.intrinsics import entry_caller, prefetch
 from ptarate.base.jit import kernel
 from ptarate.likelihood import layout
-from ptarate.likelihood.algebra import add_scaled, copy, solve_lower
+from ptarate.likelihood.algebra import add_scaled, clear, copy
 from ptarate.likelihood.layout import Compiled
 
 Block = tuple[float, float, float, float]
+call_folded = entry_caller(types.float64)  # with (like, bursts, a count or an index, EFAC, log10 A)
 
 
 @kernel
@@ -85,7 +90,7 @@ def _look_up(like: Compiled, slot: int, time: float) -> None:
 
 
 @kernel
-def _knot_time(like: Compiled, p: int, i: int) -> float:
+def knot_time(like: Compiled, p: int, i: int) -> float:
     tables = like.tables
     width = layout.ROW_HEADER + 2 * (tables.column_start[p + 1] - tables.column_start[p])
     return tables.rows[tables.row_start[p] + i * width + layout.TIME]
@@ -94,10 +99,10 @@ def _knot_time(like: Compiled, p: int, i: int) -> float:
 @kernel
 def _look_up_modes(like: Compiled, slot: int, p: int) -> None:
     """FᵀC⁻¹ρ in one pulsar."""
-    i, modes = like.cache.knot[p], like.cache.modes[slot, p]
+    i, modes = like.cache.knot[p], like.cache.modes
     row = like.tables.mode_rows[like.tables.knot_start[p] + i]
     copy(modes, row[0], len(modes))
-    add_scaled(modes, _knot_time(like, p, i) - like.cache.time[slot], row[1], len(modes))
+    add_scaled(modes, knot_time(like, p, i) - like.cache.time[slot], row[1], len(modes))
 
 
 @kernel
@@ -109,7 +114,7 @@ def _bracket(like: Compiled, slot: int, p: int) -> tuple[int, float, float, floa
     present = p < len(like.cache.knot)
     p = p if present else p - 1
     i, response = like.cache.knot[p], like.cache.response[slot]
-    before, after = _knot_time(like, p, i - 1), _knot_time(like, p, i)
+    before, after = knot_time(like, p, i - 1), knot_time(like, p, i)
     row, way = like.tables.knot_start[p] + i, (like.cache.time[slot] - before) / (after - before)
     return row, way, present * response[0, p], present * response[1, p]
 
@@ -133,24 +138,46 @@ def _soften_background(like: Compiled, slot: int) -> None:
         return
     for p in range(pulsars):
         _look_up_modes(like, slot, p)
-        modes, response = like.cache.modes[slot, p], like.cache.response[slot]
+        modes, response = like.cache.modes, like.cache.response[slot]
         for m in range(len(modes)):
             add_scaled(plus, response[0, p] * modes[m], like.tables.rotation[p, m], len(plus))
             add_scaled(cross, response[1, p] * modes[m], like.tables.rotation[p, m], len(plus))
 
 
 @kernel
-def soften_red(like: Compiled, slot: int, p: int) -> None:
-    """One pulsar's soft columns, L⁻¹ √Φ FᵀC⁻¹ρ, under its present red noise."""
-    cache, n = like.cache, like.tables.mode_count[p]
-    modes, scales, start = cache.modes[slot, p], cache.scales[cache.side[p], p], p * cache.modes.shape[2]
-    plus, cross = cache.soft[slot, 0, start : start + n], cache.soft[slot, 1, start : start + n]
-    for m in range(n):
-        plus[m] = scales[m] * modes[m]
-    solve_lower(cache.factors[cache.side[p], p], plus, n)
-    f_plus, f_cross = cache.response[slot, 0, p], cache.response[slot, 1, p]
-    for m in range(n):
-        plus[m], cross[m] = f_plus * plus[m], f_cross * plus[m]
+def _look_up_glitch(like: Compiled, slot: int, p: int, time: float) -> None:
+    """As `_look_up`, for a ramp in one pulsar alone: its F+ is 1, and every other antenna pattern is 0."""
+    tables, cache = like.tables, like.cache
+    column, rank = tables.column_start[p], tables.column_start[p + 1] - tables.column_start[p]
+    for polarization in range(2):
+        clear(cache.response[slot, polarization])
+        clear(cache.hard[slot, polarization])
+    i = max(tables.cells[int(min(max(time * len(tables.cells), 0.0), len(tables.cells) - 1.0)), p], 1)
+    while knot_time(like, p, i) < time and i < tables.knot_start[p + 1] - tables.knot_start[p] - 1:
+        i += 1
+    row, ramp = tables.rows[tables.row_start[p] + i * (layout.ROW_HEADER + 2 * rank) :], like.data.ramp
+    lead, knot = row[layout.TIME] - time, tables.knot_start[p] + i
+    cache.knot[p], cache.response[slot, 0, p] = i, 1.0
+    cache.moments[slot, 0, p] = total = row[layout.MOMENT_1] + lead * row[layout.MOMENT_0]
+    cache.moments[slot, 1, p] = row[layout.MOMENT_2] + lead * (row[layout.MOMENT_1] + total)
+    copy(cache.hard[slot, 0, column:], row[layout.ROW_HEADER :], rank)
+    add_scaled(cache.hard[slot, 0, column:], lead, row[layout.ROW_HEADER + rank :], rank)
+    cache.hard_data[slot, 0], cache.hard_data[slot, 1] = ramp[knot, 0] + lead * ramp[knot, 1], 0.0
+
+
+@kernel
+def _soften_glitch(like: Compiled, slot: int, p: int) -> None:
+    soft, table = like.cache.soft[slot, 0], like.tables.rotated
+    clear(soft)
+    clear(like.cache.soft[slot, 1])
+    if len(table):
+        row, way, _, _ = _bracket(like, slot, p)
+        add_scaled(soft, 1 - way, table[row - 1], len(soft))
+        add_scaled(soft, way, table[row], len(soft))
+        return
+    _look_up_modes(like, slot, p)
+    for m in range(len(like.cache.modes)):
+        add_scaled(soft, like.cache.modes[m], like.tables.rotation[p, m], len(soft))
 
 
 @kernel
@@ -217,15 +244,18 @@ def place(like: Compiled, bursts: np.ndarray, count: int, j: int) -> None:
     burst, cache = bursts[j], like.cache
     slot = burst.slot
     cache.time[slot] = time = (burst.t0_mjd - like.data.origin_mjd) / like.data.span_days
-    _request(like, time)
-    _respond(like, slot, burst.cos_theta, burst.phi)
-    _look_up(like, slot, time)
-    if like.kind == layout.BACKGROUND:
+    if burst.glitch_of:
+        _look_up_glitch(like, slot, burst.glitch_of - 1, time)
+    else:
+        _request(like, time)
+        _respond(like, slot, burst.cos_theta, burst.phi)
+        _look_up(like, slot, time)
+    if like.kind == layout.FOLDED:
+        call_folded(like.folds.methods[layout.SOFTEN], (like, bursts, j, 0.0, 0.0))
+    elif like.kind == layout.BACKGROUND and burst.glitch_of:
+        _soften_glitch(like, slot, burst.glitch_of - 1)
+    elif like.kind == layout.BACKGROUND:
         _soften_background(like, slot)
-    elif like.kind == layout.RED:
-        for p in range(len(cache.knot)):
-            _look_up_modes(like, slot, p)
-            soften_red(like, slot, p)
     _finish_data(like, slot)
     for i in range(count):
         _store(cache.hard_gram, slot, bursts[i].slot, _hard_block(like, slot, bursts[i].slot))

@@ -38,12 +38,15 @@ class EnterpriseLikelihood:
     replaces the values of the noise terms; a pulsar with no red noise of its own then ignores its row.
     """
 
-    def __init__(self, background: Background, array: Array, noise: tuple[PulsarNoise, ...]) -> None:
+    def __init__(
+        self, background: Background, array: Array, noise: tuple[PulsarNoise, ...], spectrum: Any = None
+    ) -> None:
+        """`spectrum` is one of enterprise's, in place of the power law with γ = 13/3."""
         require_enterprise()
         from enterprise.signals import signal_base
 
         self._noise = {pulsar.name: terms for pulsar, terms in zip(array.pulsars, noise, strict=True)}
-        shared = _shared_signals(background.modes, array.span_s)
+        shared = _shared_signals(background.modes, array.span_s, spectrum)
         models = []
         for pulsar, terms in zip(array.pulsars, noise, strict=True):
             model = shared
@@ -54,9 +57,10 @@ class EnterpriseLikelihood:
 
     def log_likelihood(self, points: Points) -> np.ndarray:
         rows = range(len(points.counts))
-        return np.array([self.pta.get_lnlikelihood(self._parameters(points, row)) for row in rows], float)
+        return np.array([self.pta.get_lnlikelihood(self.parameters(points, row)) for row in rows], float)
 
-    def _parameters(self, points: Points, row: int) -> dict[str, Any]:
+    def parameters(self, points: Points, row: int) -> dict[str, Any]:
+        """One point, under the names that `pta` has for it."""
         catalog = points.catalogs[row, : points.counts[row]]
         parameters = {
             "efac": float(points.efac[row]),
@@ -97,7 +101,7 @@ def _free(name: str) -> Any:
     return parameter.Uniform(0, 1)(name)
 
 
-def _shared_signals(modes: int, span_s: float) -> Any:
+def _shared_signals(modes: int, span_s: float, spectrum: Any) -> Any:
     """White noise, the timing model, the catalog and, unless `modes` is 0, the background."""
     from enterprise.signals import deterministic_signals, gp_signals, parameter, utils, white_signals
 
@@ -119,7 +123,7 @@ def _shared_signals(modes: int, span_s: float) -> Any:
     )
     if not modes:
         return signals
-    spectrum = utils.powerlaw(log10_A=_free("log10_A"), gamma=BACKGROUND_GAMMA)
+    spectrum = spectrum or utils.powerlaw(log10_A=_free("log10_A"), gamma=BACKGROUND_GAMMA)
     return signals + gp_signals.FourierBasisCommonGP(
         spectrum, utils.hd_orf(), components=modes, Tspan=span_s, name="background"
     )

@@ -5,11 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ptarate.likelihood import evaluate, layout
+from ptarate.base.lanes import LANES
+from ptarate.likelihood import evaluate, folding, layout
 from ptarate.likelihood.interface import Points
 from ptarate.likelihood.layout import STRAIN_UNIT, Cache, Compiled, Data, Tables
-from ptarate.likelihood.marginal import Processes, catalog_modes, template_modes
-from ptarate.model.catalog import SOURCE
+from ptarate.likelihood.marginal import LowModes
+from ptarate.model.catalog import GLITCH, SOURCE
+
+_BATCH = 1024  # trial bursts whose folded vectors are held at once
 
 
 def _read_only(values: np.ndarray) -> np.ndarray:
@@ -20,11 +23,11 @@ def _read_only(values: np.ndarray) -> np.ndarray:
 
 
 class FastLikelihood:
+    """ln L and the matched filter, from the array's tables and one set of residuals."""
+
     def __init__(self, kind: int, tables: Mapping[str, np.ndarray] | Tables, data: Data) -> None:
         found = tables if isinstance(tables, Tables) else [tables[name] for name in Tables._fields]
         self.kind, self.tables, self.data = kind, Tables(*map(_read_only, found)), data
-        # The bursts' hard parts serve the dense solve under sampled red noise.
-        self._direct_kind = layout.WHITE if kind == layout.RED else kind
         self._direct: tuple[Compiled, np.ndarray] | None = None
         self._rotated_data = (
             data.modes.ravel() @ self.tables.rotation.reshape(data.modes.size, -1)
@@ -35,12 +38,11 @@ class FastLikelihood:
     def __reduce__(self) -> tuple[type, tuple[int, Tables, Data]]:
         return FastLikelihood, (self.kind, self.tables, self.data)
 
-    def workspace(self, slots: int, kind: int | None = None) -> Compiled:
-        """For kernels: the tables and the data, with a new cache for so many bursts."""
-        kind = self.kind if kind is None else kind
-        pulsars, width = self.data.modes.shape
-        soft = 0 if kind == layout.WHITE else pulsars * width
-        red_width = width if kind == layout.RED else 0
+    def workspace(self, slots: int) -> Compiled:
+        """For kernels: the tables and the data, with a new cache for so many bursts and glitches."""
+        (pulsars, width), is_folded = self.data.modes.shape, self.kind == layout.FOLDED
+        folds = folding.new_folds(self.tables, self.data, slots, is_folded)
+        soft = folds.raw[0].size if is_folded else len(self.tables.spectrum)
         cache = Cache(
             noise=np.array([(1.0, np.nan, 0.0)], layout.NOISE),
             knot=np.zeros(pulsars, np.int64),
@@ -48,50 +50,63 @@ class FastLikelihood:
             response=np.zeros((slots, 2, pulsars)),
             moments=np.zeros((slots, 2, pulsars)),
             hard=np.zeros((slots, 2, self.tables.column_start[-1])),
-            soft=np.zeros((slots, 2, soft)),
-            modes=np.zeros((slots, pulsars, width)),
+            soft=folding.aligned(slots, 2, soft),
+            modes=np.zeros(width),
             hard_data=np.zeros((slots, 2)),
             hard_gram=np.zeros((slots, slots, 2, 2)),
             data=np.zeros((slots, 2)),
             gram=np.zeros((slots, slots, 2, 2)),
             soft_data=np.zeros(soft) if self._rotated_data is None else self._rotated_data,
             weights=np.ones(soft),
-            scratch=np.zeros((3, soft)),
-            red=np.zeros((pulsars if kind == layout.RED else 0, 2)),
-            earth=np.zeros((pulsars, red_width)),
-            scales=np.zeros((2, pulsars, red_width)),
-            factors=np.zeros((2, pulsars, red_width, red_width)),
-            side=np.zeros(pulsars, np.int64),
-            small=np.zeros((pulsars + 1, pulsars)),
+            scratch=np.zeros((2, soft)),
         )
-        return Compiled(kind, self.tables, self.data, cache)
+        like = Compiled(self.kind, self.tables, self.data, cache, folds)
+        if is_folded:
+            folding.link(like)
+        return like
 
     def _room_for(self, count: int) -> tuple[Compiled, np.ndarray]:
+        """A workspace whose products leave out any folded low modes: `LowModes` adds those."""
         if self._direct is None or len(self._direct[1]) < count:
-            self._direct = self.workspace(count, self._direct_kind), np.zeros(count, layout.BURST)
+            like = self.workspace(count)
+            for end in like.folds.row_start[1:]:
+                like.cache.weights[LANES * (end - like.folds.deviation.shape[1]) : LANES * end] = 0
+            self._direct = like, np.zeros(count, layout.BURST)
         return self._direct
 
-    def _processes(self, points: Points, n: int) -> Processes:
-        if points.red_noise is None:
-            raise ValueError("this likelihood samples red noise, so each point needs `red_noise`")
-        return Processes(self.tables, points.log10_A[n], points.red_noise[n])
+    def _set_processes(self, like: Compiled, points: Points, n: int) -> None:
+        if len(like.folds.red):
+            if points.red_noise is None:
+                raise ValueError("this likelihood samples red noise, so each point needs `red_noise`")
+            like.folds.red[:] = points.red_noise[n]
+        if points.shape is not None and self.kind == layout.FOLDED:
+            like.folds.shape[layout.TRIAL] = points.shape[n]
 
     def evaluate(self, points: Points) -> tuple[np.ndarray, np.ndarray]:
         """ln L, and the signal-to-noise ratio of the whole catalog under the point's own noise."""
+        log_likelihood, power, _ = self._evaluate(points).T
+        return log_likelihood, np.sqrt(np.maximum(power, 0))
+
+    def _evaluate(self, points: Points) -> np.ndarray:
+        """Rows of ln L, SNR² and, where the likelihood is folded, the processes' log determinant."""
         catalogs, counts = np.array(points.catalogs, SOURCE, order="C"), np.array(points.counts, np.int64)
         if counts.max(initial=0) > catalogs.shape[1] or len(catalogs) != len(counts):
             raise ValueError("`counts` does not fit `catalogs`")
-        noise, results = np.empty((len(counts), 2)), np.empty((len(counts), 2))
+        noise, results, glitches = np.empty((len(counts), 2)), np.zeros((len(counts), 3)), _glitches(points)
         noise[:, 0], noise[:, 1] = points.efac, points.log10_A
-        evaluate.evaluate(*self._room_for(catalogs.shape[1]), catalogs, counts, noise, results)
-        for n in range(len(counts) if self.kind == layout.RED else 0):
-            processes = self._processes(points, n)
-            signal = catalog_modes(self.tables, self.data, catalogs[n, : counts[n]])
-            remaining, own = np.sum(
-                processes.soften(np.array([self.data.modes - signal, signal])) ** 2, axis=1
-            )
-            results[n] += (remaining - processes.log_determinant) / 2, -own
-        return results[:, 0], np.sqrt(np.maximum(results[:, 1], 0))
+        like, bursts = self._room_for(catalogs.shape[1] + glitches.shape[1])
+        columns = catalogs, counts, glitches, noise, results
+        if self.kind != layout.FOLDED:
+            evaluate.evaluate(like, bursts, *columns)
+            return results
+        for n, (count, efac) in enumerate(zip(counts, noise[:, 0], strict=True)):
+            self._set_processes(like, points, n)
+            evaluate.evaluate(like, bursts, *(values[n : n + 1] for values in columns))
+            low, ramps = LowModes(like, efac), bursts[: count + np.count_nonzero(glitches[n]["slope"])]
+            vectors = np.array([low.data() - low.signal(ramps), low.signal(ramps[:count])])
+            remaining, own = np.sum(low.soften(vectors) ** 2, axis=1) / efac**2
+            results[n] += (remaining - low.log_determinant) / 2 - low.replaced, -own, low.log_determinant
+        return results
 
     def log_likelihood(self, points: Points) -> np.ndarray:
         return self.evaluate(points)[0]
@@ -101,9 +116,9 @@ class FastLikelihood:
 
     def chi2(self, point: Points) -> float:
         """The whitened χ² at one point, with every process marginalized. It has `data.dof` degrees of freedom."""
-        log_likelihood = self.log_likelihood(point)[0]
-        if self.kind == layout.RED:
-            return float(-2 * log_likelihood - self._processes(point, 0).log_determinant)
+        log_likelihood, _, log_determinant = self._evaluate(point)[0]
+        if self.kind == layout.FOLDED:
+            return float(-2 * (log_likelihood + self.data.dof * np.log(point.efac[0])) - log_determinant)
         # Doubling all the noise quarters χ², and adds dof ln 4 to the log determinant.
         doubled = point._replace(efac=2 * point.efac, log10_A=point.log10_A + np.log10(2))
         return float(8 / 3 * (self.log_likelihood(doubled)[0] - log_likelihood + self.data.dof * np.log(2)))
@@ -111,20 +126,45 @@ class FastLikelihood:
     def probe(
         self, point: Points, t0_mjd: ArrayLike, cos_theta: ArrayLike, phi: ArrayLike
     ) -> tuple[np.ndarray, np.ndarray]:
-        """b and M for one more burst at each place: with a = h (cos 2ψ, sin 2ψ), ln L gains a·b − a·M·a / 2."""
-        places = np.column_stack(np.broadcast_arrays(t0_mjd, cos_theta, phi)).astype(float)
-        catalog = np.array(point.catalogs[0, : point.counts[0]], SOURCE)
-        noise, results = np.array([point.efac[0], point.log10_A[0]], float), np.empty((len(places), 3, 2))
-        evaluate.probe(*self._room_for(len(catalog) + 1), catalog, noise, places, results)
-        if self.kind == layout.RED:
-            processes = self._processes(point, 0)
-            remaining = processes.soften(
-                (self.data.modes - catalog_modes(self.tables, self.data, catalog))[None]
-            )[0]
-            for start in range(0, len(places), 512):
-                templates = template_modes(self.tables, self.data, *places[start : start + 512].T)
-                soft = processes.soften(np.concatenate(templates)).reshape(len(templates), 2, -1)
-                results[start : start + 512, :2] -= soft @ soft.transpose(0, 2, 1)
-                results[start : start + 512, 2] -= soft @ remaining
+        """b and M for one more burst at each trial: with a = h (cos 2ψ, sin 2ψ), ln L gains a·b − a·M·a / 2."""
+        return self._probe(point, t0_mjd=t0_mjd, cos_theta=cos_theta, phi=phi)
+
+    def probe_glitches(
+        self, point: Points, t0_mjd: ArrayLike, pulsar: ArrayLike
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The same for one more glitch in each pulsar, by its index: a slope s gains s b − s² M / 2."""
+        b, gram = self._probe(point, t0_mjd=t0_mjd, glitch_of=np.add(pulsar, 1))
+        return b[:, 0], gram[:, 0, 0]
+
+    def _probe(self, point: Points, **fields: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        columns = np.broadcast_arrays(*fields.values())
+        trials = np.zeros(columns[0].size, layout.BURST)
+        for name, values in zip(fields, columns, strict=True):
+            trials[name] = values.ravel()
+        catalog, glitches = np.array(point.catalogs[0, : point.counts[0]], SOURCE), _glitches(point)[0]
+        noise, results = np.array([point.efac[0], point.log10_A[0]], float), np.empty((len(trials), 3, 2))
+        like, bursts = self._room_for(len(catalog) + len(glitches) + 1)
+        self._set_processes(like, point, 0)
+        low, size = None, _BATCH if self.kind == layout.FOLDED else max(len(trials), 1)
+        for start in range(0, len(trials), size):
+            some, found = trials[start : start + size], results[start : start + size]
+            vectors = np.empty((len(some), 2, len(like.folds.pulsar_lane), like.folds.deviation.shape[1]))
+            evaluate.probe(like, bursts, catalog, glitches, noise, some, found, vectors)
+            if self.kind == layout.FOLDED:
+                low, ramps = (
+                    low or LowModes(like, noise[0]),
+                    len(catalog) + np.count_nonzero(glitches["slope"]),
+                )
+                remaining = low.soften((low.data() - low.signal(bursts[:ramps]))[None])[0]
+                soft = low.soften(np.concatenate(vectors)).reshape(len(some), 2, len(remaining))
+                found[:, :2] -= soft @ soft.transpose(0, 2, 1)
+                found[:, 2] -= soft @ remaining
         results /= noise[0] ** 2
         return results[:, 2] / STRAIN_UNIT, results[:, :2] / STRAIN_UNIT**2
+
+
+def _glitches(points: Points) -> np.ndarray:
+    absent = points.glitches is None
+    return (
+        np.zeros((len(points.counts), 0), GLITCH) if absent else np.array(points.glitches, GLITCH, order="C")
+    )

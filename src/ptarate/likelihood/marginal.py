@@ -1,69 +1,63 @@
-"""The dense Hellings-Downs solve under sampled red noise: what is reported, not what is sampled."""
+"""The folded likelihood with the Earth term marginalized too: what is reported, and not what is sampled.
+
+It takes one dense solve of pulsars × low columns. The kernels have dealt with the high modes already.
+"""
 
 import numpy as np
 
-from ptarate.likelihood.layout import LOG10_STRAIN_UNIT, ROW_HEADER, STRAIN_UNIT, Data, Tables
-from ptarate.model.signals.response import antenna_patterns
+from ptarate.base.lanes import LANES
+from ptarate.likelihood.layout import KEPT, Compiled
 
 
-class Processes:
-    """Red noise and background at one point: Σ = Φ⁻¹ + FᵀC⁻¹F, factorized."""
+class LowModes:
+    """The red noise and the background at the background's frequencies, as the workspace now holds them."""
 
-    def __init__(self, tables: Tables, log10_A: float, red_noise: np.ndarray) -> None:
-        from scipy.linalg import cholesky
+    def __init__(self, like: Compiled, efac: float) -> None:
+        from scipy.linalg import lapack
 
-        pulsars, columns = len(red_noise), np.arange(len(tables.log_frequency))
-        self._used = columns < tables.mode_count[:, None]
-        red = 10 ** (2 * (red_noise[:, :1] - LOG10_STRAIN_UNIT)) * tables.unit_variance
-        red = red * np.exp(-red_noise[:, 1:] * tables.log_frequency) * (columns < tables.red_count[:, None])
-        common = tables.background_variance * np.nan_to_num(10 ** (2 * (log10_A - LOG10_STRAIN_UNIT)))
-        variance = np.where(self._used, red + common, 1.0)
-        self._scales = np.sqrt(variance)
-        # In units of each coefficient's own deviation, the prior is a well-conditioned correlation matrix.
-        share = (np.sqrt(common) / self._scales).T
-        correlation = share[:, :, None] * (tables.earth_term @ tables.earth_term.T) * share[:, None, :]
-        correlation[:, np.arange(pulsars), np.arange(pulsars)] = 1
-        index = np.where(self._used, np.cumsum(self._used).reshape(self._used.shape) - 1, -1).T
-        size = int(self._used.sum())
-        matrix = np.zeros((size + 1, size + 1))  # the last row and column swallow the unused modes
-        matrix[index[:, :, None], index[:, None, :]] = np.linalg.inv(correlation)
-        matrix[-1], matrix[:, -1], matrix[-1, -1] = 0, 0, 1
-        for p, n in enumerate(tables.mode_count):
-            block, scales = slice(index[0, p], index[0, p] + n), self._scales[p, :n]
-            matrix[block, block] += tables.mode_gram[p, :n, :n] * np.outer(scales, scales)
-        self._factor = cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
-        self.log_determinant = (
-            2 * np.log(np.diag(self._factor)).sum() + np.linalg.slogdet(correlation)[1].sum()
+        self._like, folds = like, like.folds
+        pulsars, low = len(folds.pulsar_lane), folds.deviation.shape[1]
+        block, lane = np.divmod(folds.pulsar_lane, LANES)
+        self._rows = (folds.row_start[block + 1, None] - low + np.arange(low), lane[:, None])
+        # Φ at each frequency, in units of each coefficient's own deviation: a well-conditioned correlation matrix.
+        self._scales = 1 / np.sqrt(folds.precision[KEPT][self._rows])
+        share = (folds.deviation[KEPT] / efac / self._scales).T[::2]
+        prior = share[:, :, None] * folds.correlation[:pulsars, :pulsars] * share[:, None, :] + np.eye(
+            pulsars
         )
+        matrix, own, columns = np.zeros((pulsars, low, pulsars, low)), np.arange(pulsars), np.arange(low)
+        matrix[:, columns, :, columns] = np.repeat(np.linalg.inv(prior), 2, axis=0)
+        i, j = np.tril_indices(low)
+        complements = folds.complement[KEPT, block, :, lane] * self._scales[:, i] * self._scales[:, j]
+        matrix[own[:, None], j, own[:, None], i] += complements
+        self._factor = matrix.reshape(pulsars * low, pulsars * low).T
+        self.log_determinant = float(folds.high_log_det[KEPT].sum())
+        if low:
+            self._factor, fault = lapack.dpotrf(self._factor, lower=True, clean=False, overwrite_a=True)
+            halves = np.log(np.diag(self._factor)).sum() + np.linalg.slogdet(prior)[1].sum()
+            self.log_determinant += np.nan if fault else 2 * halves
+        # What the kernels' ln L holds of these modes, and of the determinant, and this solve replaces.
+        soft_data = like.cache.soft_data.reshape(-1, LANES)[self._rows]
+        self.replaced = np.sum(soft_data**2) / (2 * efac**2) - folds.low_log_det[KEPT].sum() / 2
+        self.replaced -= folds.high_log_det[KEPT].sum() / 2
 
-    def soften(self, modes: np.ndarray) -> np.ndarray:
-        """Rows x with x·x′ = yᵀΣ⁻¹y′, from rows y of pulsars × Fourier columns."""
+    def data(self) -> np.ndarray:
+        """The data's folded vector, pulsars × low columns."""
+        return self._like.folds.folded[-1][self._rows]
+
+    def signal(self, bursts: np.ndarray) -> np.ndarray:
+        """The same of some placed bursts together."""
+        total = np.zeros(self._scales.shape)
+        for burst in bursts:
+            slopes = np.array([burst["plus"], burst["cross"]]) @ self._like.cache.response[burst["slot"]]
+            total += slopes[:, None] * self._like.folds.folded[burst["slot"]][self._rows]
+        return total
+
+    def soften(self, vectors: np.ndarray) -> np.ndarray:
+        """Rows x with x·x′ = yᵀ(Φ⁻¹ + K)⁻¹y′, from rows y of pulsars × low columns."""
         from scipy.linalg import solve_triangular
 
-        columns = np.pad((modes * self._scales)[:, self._used], ((0, 0), (0, 1))).T
-        return solve_triangular(self._factor, columns, lower=True, check_finite=False).T
-
-
-def template_modes(
-    tables: Tables, data: Data, t0_mjd: np.ndarray, cos_theta: np.ndarray, phi: np.ndarray
-) -> np.ndarray:
-    """FᵀC⁻¹ρ of unit bursts, as bursts × (plus, cross) × pulsars × Fourier columns."""
-    time = (t0_mjd - data.origin_mjd) / data.span_days
-    result = np.empty((len(time), 2, *data.modes.shape))
-    for p, position in enumerate(tables.positions.T):
-        width = ROW_HEADER + 2 * (tables.column_start[p + 1] - tables.column_start[p])
-        knots = tables.rows[tables.row_start[p] : tables.row_start[p + 1] : width]
-        i = np.clip(np.searchsorted(knots, time), 1, len(knots) - 1)
-        rows = tables.mode_rows[tables.knot_start[p] + i]
-        ramps = rows[:, 0] + (knots[i] - time)[:, None] * rows[:, 1]
-        result[:, :, p] = antenna_patterns(position, cos_theta, phi).T[:, :, None] * ramps[:, None]
-    return result
-
-
-def catalog_modes(tables: Tables, data: Data, catalog: np.ndarray) -> np.ndarray:
-    """FᵀC⁻¹ of a catalog's whole signal."""
-    amplitudes = (
-        catalog["strain"] / STRAIN_UNIT * np.array([np.cos(2 * catalog["psi"]), np.sin(2 * catalog["psi"])])
-    )
-    templates = template_modes(tables, data, catalog["t0_mjd"], catalog["cos_theta"], catalog["phi"])
-    return np.tensordot(amplitudes.T, templates, 2)
+        rows = (vectors * self._scales).reshape(len(vectors), self._scales.size)
+        if not rows.size:
+            return rows
+        return solve_triangular(self._factor, rows.T, lower=True, check_finite=False, overwrite_b=True).T

@@ -12,12 +12,12 @@ from ptarate.model.fourier import fourier_basis, mode_variances
 
 
 def low_rank_part(
-    pulsar: Pulsar, noise: PulsarNoise, span_s: float, fold_red: bool
+    pulsar: Pulsar, noise: PulsarNoise, span_s: float, fixed_red: bool
 ) -> tuple[np.ndarray, int]:
-    """G, and the degrees of freedom that the timing model leaves. `fold_red` fixes the red noise."""
+    """G, and the degrees of freedom that the timing model leaves. `fixed_red` puts the red noise in G."""
     timing = timing_basis(pulsar, noise)
     processes = noise.basis_s
-    if fold_red and noise.red is not None:
+    if fixed_red and noise.red is not None:
         scales = np.sqrt(mode_variances(noise.red.modes, span_s, noise.red.log10_A, noise.red.gamma))
         processes = np.hstack([processes, fourier_basis(pulsar.toas_s, noise.red.modes, span_s) * scales])
     columns = timing

@@ -9,7 +9,8 @@ from ptarate.data.array import Array
 from ptarate.data.noise.terms import PulsarNoise
 from ptarate.data.whitening import weigh, whiten
 from ptarate.likelihood import ramps
-from ptarate.likelihood.layout import BACKGROUND, LOG10_STRAIN_UNIT, RED, STRAIN_UNIT, WHITE, Data
+from ptarate.likelihood.folding import aligned
+from ptarate.likelihood.layout import BACKGROUND, FOLDED, LOG10_STRAIN_UNIT, STRAIN_UNIT, WHITE, Data
 from ptarate.likelihood.projection import low_rank_part
 from ptarate.model import fourier
 from ptarate.model.constants import DAY_S, YEAR_S
@@ -19,7 +20,11 @@ _CELLS_PER_KNOT = 4
 
 
 def likelihood_kind(model: Model) -> int:
-    return RED if model.noise.red_noise.sampled else BACKGROUND if model.has_background else WHITE
+    background = model.background
+    lacks_amplitude = background.present and not background.has_amplitude
+    if model.noise.red_noise.sampled or background.shape_is_free or lacks_amplitude:
+        return FOLDED
+    return BACKGROUND if model.has_background else WHITE
 
 
 def _starts(sizes: Sequence[int]) -> np.ndarray:
@@ -35,14 +40,12 @@ def build_tables(model: Model, array: Array, noise: Sequence[PulsarNoise]) -> di
     """The fields of `layout.Tables`, and what `project` needs. They depend on no residual."""
     kind, span_s, knots = likelihood_kind(model), array.span_s, _knots(array)
     modes = model.background.modes
-    default = model.noise.red_noise.modes
-    red_modes = np.array(
-        [(terms.red.modes if terms.red else default) if kind == RED else 0 for terms in noise]
-    )
+    default, sampled = model.noise.red_noise.modes, model.noise.red_noise.sampled
+    red_modes = np.array([(terms.red.modes if terms.red else default) if sampled else 0 for terms in noise])
     width, unit_s = max(modes, int(red_modes.max())), STRAIN_UNIT * span_s
     low_rank, rows, mode_rows, mode_gram, dof = [], [], [], [], 0
     for pulsar, terms, own in zip(array.pulsars, noise, knots, strict=True):
-        basis, freedom = low_rank_part(pulsar, terms, span_s, fold_red=kind != RED)
+        basis, freedom = low_rank_part(pulsar, terms, span_s, fixed_red=not sampled)
         basis = np.pad(basis, ((0, 0), (0, basis.shape[1] % 2)))  # the kernels take two columns at a time
         products = ramps.linear(own, basis * unit_s).reshape(len(own.times), -1)
         rows.append(np.column_stack([own.times, ramps.moments(own, terms, unit_s), products]).ravel())
@@ -59,7 +62,7 @@ def build_tables(model: Model, array: Array, noise: Sequence[PulsarNoise]) -> di
 
     edges = np.linspace(0, 1, _CELLS_PER_KNOT * max(len(own.times) for own in knots), endpoint=False)
     variance = np.zeros(2 * width)
-    variance[: 2 * modes] = model.background.mode_variances(span_s, LOG10_STRAIN_UNIT)
+    variance[: 2 * modes] = np.repeat(model.background.shape(span_s), 2)
     values, vectors = np.linalg.eigh(fourier.hellings_downs(array.positions) - np.eye(len(knots)) / 2)
     tables = {
         "positions": array.positions.T,
@@ -67,7 +70,6 @@ def build_tables(model: Model, array: Array, noise: Sequence[PulsarNoise]) -> di
         "knot_start": _starts([len(own.times) for own in knots]),
         "row_start": _starts([len(row) for row in rows]),
         "column_start": _starts([basis.shape[1] for basis in low_rank]),
-        "rows": np.concatenate(rows),
         "mode_rows": np.concatenate(mode_rows),
         "spectrum": np.zeros(0),
         "rotation": np.zeros((0, 0, 0)),
@@ -84,16 +86,9 @@ def build_tables(model: Model, array: Array, noise: Sequence[PulsarNoise]) -> di
     }
     if kind == BACKGROUND:
         tables |= _decompose(tables, array, model.background.settings.table_limit_mb)
-    tables["rows"] = _on_cache_line(tables["rows"])
+    tables["rows"] = aligned(sum(map(len, rows)))
+    tables["rows"][:] = np.concatenate(rows)
     return {name: np.ascontiguousarray(values) for name, values in tables.items()}
-
-
-def _on_cache_line(values: np.ndarray) -> np.ndarray:
-    """A copy that starts on a multiple of 64 bytes, as a memory-mapped one does. A look-up then reads fewer lines."""
-    room = np.empty(len(values) + 8)
-    aligned = room[-room.ctypes.data % 64 // 8 :][: len(values)]
-    aligned[:] = values
-    return aligned
 
 
 def _decompose(tables: Mapping[str, np.ndarray], array: Array, limit_mb: float) -> dict[str, np.ndarray]:

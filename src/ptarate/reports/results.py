@@ -58,7 +58,7 @@ class Result:
         return population.count == "free" and population.max_sources > 0
 
     def label(self, name: str) -> str:
-        return label(name, self.model.labels)
+        return label(name, {**self.model.background.spectrum.labels, **self.model.labels})
 
 
 class FitResult(Result):
@@ -85,7 +85,15 @@ class FitResult(Result):
         # Data that another population made have no truth among this one's hyperparameters.
         ours = set(self.truth.hyperparameters) == set(self.model.names)
         population = {**self.truth.derived, **self.truth.hyperparameters} if ours else {}
-        return population | {"efac": self.truth.efac, "k": len(self.truth.catalog)}
+        background = {name: value for name, value in self.truth.derived.items() if name == "log10_A"}
+        glitches = {"n_glitches": len(self.truth.glitches)}
+        return (
+            background
+            | dict(self.truth.spectrum)
+            | glitches
+            | population
+            | {"efac": self.truth.efac, "k": len(self.truth.catalog)}
+        )
 
     @property
     def sources(self) -> dict[str, np.ndarray]:

@@ -35,6 +35,7 @@ RC: dict[Any, Any] = {
 
 LABELS = {
     "mean_distance_mpc": r"mean $D_\mathrm{L}$ [Mpc]",
+    "n_glitches": "glitches",
     "t0_mjd": "$t_0$ [MJD]",
     "cos_theta": r"$\cos\theta$",
     "phi": r"$\phi$ [rad]",

@@ -12,11 +12,14 @@ import numpy as np
 
 from ptarate.base.errors import InputError
 from ptarate.base.files import atomic, to_json, write_bytes
+from ptarate.base.version import FORMAT_VERSION
 from ptarate.engines.posterior import Columns, Posterior
-from ptarate.results.manifest import FORMAT_VERSION, MANIFEST, parse_manifest
+from ptarate.results.manifest import MANIFEST, parse_manifest
 
 DRAWS, SOURCES, SUMMARY, TRUTH = "draws.parquet", "sources.parquet", "summary.json", "truth.json"
-FIT_FILES = (DRAWS, SOURCES, TRUTH, MANIFEST, SUMMARY)
+GLITCHES = "glitches.parquet"
+FIT_FILES = (DRAWS, SOURCES, GLITCHES, TRUTH, MANIFEST, SUMMARY)
+_OPTIONAL = (GLITCHES, TRUTH)
 _POSTERIOR_KEYS = ("converged", "reasons", "warnings", "p_k", "parameters", "diagnostics")
 
 
@@ -42,7 +45,7 @@ def write_fit(folder: Path, fit: Fit) -> None:
 
 def write_members(folder: Path, members: Mapping[str, bytes]) -> None:
     """The summary goes first and returns last, so a folder that has one never mixes two fits."""
-    for name in (SUMMARY, TRUTH):
+    for name in (SUMMARY, *_OPTIONAL):
         (folder / name).unlink(missing_ok=True)
     for name in FIT_FILES:
         if name in members:
@@ -71,14 +74,16 @@ def read_members(path: Path) -> dict[str, bytes]:
 def read_fit(path: Path) -> Fit:
     """Read a fit's folder, or the archive of one realization."""
     members = read_members(path)
-    if missing := [name for name in FIT_FILES if name not in members and name != TRUTH]:
+    if missing := [name for name in FIT_FILES if name not in members and name not in _OPTIONAL]:
         raise InputError(f"{path} is not a finished fit: it lacks {', '.join(missing)}.")
     manifest = parse_manifest(members[MANIFEST], path)
     try:
         summary = json.loads(members[SUMMARY])
         own = {key: summary.pop(key) for key in _POSTERIOR_KEYS}
         own |= {key: tuple(own[key]) for key in ("p_k", "reasons", "warnings")}
-        posterior = Posterior(_from_parquet(members[DRAWS]), _from_parquet(members[SOURCES]), **own)
+        draws = _from_parquet(members[DRAWS])
+        own["glitches"] = _from_parquet(members[GLITCHES]) if "n_glitches" in draws else {}
+        posterior = Posterior(draws, _from_parquet(members[SOURCES]), **own)
         truth = json.loads(members[TRUTH]) if TRUTH in members else None
     except (ValueError, KeyError, OSError) as error:
         raise InputError(f"{path} holds a damaged file ({error}). Run the fit again.") from None
@@ -91,6 +96,8 @@ def _members(fit: Fit) -> dict[str, bytes]:
     if fit.truth is not None:
         texts[TRUTH] = {"format_version": FORMAT_VERSION, **fit.truth}
     tables = {DRAWS: _to_parquet(fit.posterior.draws), SOURCES: _to_parquet(fit.posterior.sources)}
+    if fit.posterior.glitches:
+        tables[GLITCHES] = _to_parquet(fit.posterior.glitches)
     return tables | {name: to_json(value).encode() for name, value in texts.items()}
 
 
@@ -100,7 +107,7 @@ def _to_parquet(columns: Columns) -> bytes:
 
     def wrap(values: np.ndarray) -> pa.Array:
         if values.dtype.kind not in "iuf":
-            return pa.array(values)
+            return pa.array(values.tolist(), pa.string()) if values.dtype.kind in "UO" else pa.array(values)
         # `pa.array` would import pandas, which takes longer than a whole toy fit.
         buffer = pa.py_buffer(np.ascontiguousarray(values))
         return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, buffer])

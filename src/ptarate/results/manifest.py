@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ptarate.base.errors import InputError
-from ptarate.base.version import __version__
+from ptarate.base.version import FORMAT_VERSION, __version__
 
-FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 _PACKAGES = ("numpy", "scipy", "numba", "snakemake", "eryn", "dynesty", "ptmcmcsampler", "enterprise-pulsar")
 

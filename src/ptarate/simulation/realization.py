@@ -9,6 +9,7 @@ from ptarate.base.streams import Stage, stream
 from ptarate.data.array import Array, Pulsar
 from ptarate.data.noise.terms import PulsarNoise, RedNoise
 from ptarate.model.fourier import fourier_basis, mode_variances
+from ptarate.model.glitches import glitch_delay
 from ptarate.model.hierarchy import Model
 from ptarate.simulation import background
 from ptarate.simulation.truth import Truth
@@ -44,20 +45,22 @@ def draw_noise(
 def simulate(
     model: Model, array: Array, noise: Sequence[PulsarNoise], truth: Truth, seed: int, realization: int
 ) -> Realization:
-    """Noise, background and bursts, before any timing-model fit: the likelihood marginalizes that."""
+    """Noise, background, bursts and glitches, before any timing-model fit: the likelihood marginalizes that."""
     rng, span_s = stream(seed, Stage.NOISE, realization), array.span_s
-    residuals = []
-    for pulsar, terms in zip(array.pulsars, noise, strict=True):
+    residuals, names = [], [pulsar.name for pulsar in array.pulsars]
+    for p, (pulsar, terms) in enumerate(zip(array.pulsars, noise, strict=True)):
         red = terms.red
         if pulsar.name in truth.red_noise:
             red = RedNoise(*truth.red_noise[pulsar.name], red.modes if red else model.noise.red_noise.modes)
         bursts = model.signal.delay(pulsar.toas_s, pulsar.position, truth.catalog)
+        bursts += glitch_delay(pulsar.toas_s, p, truth.glitch_catalog(names))
         residuals.append(draw_noise(pulsar, terms, red, truth.efac, span_s, rng) + bursts)
-    if "log10_A" in truth.derived:
-        rng, log10_A = stream(seed, Stage.BACKGROUND, realization), truth.derived["log10_A"]
-        if model.background.settings.injected == "modes":
-            common = background.on_modes(model.background, array, log10_A, rng)
-        else:
-            common = background.stationary(model.background, array, log10_A, rng)
+    if model.has_background:
+        draw = background.on_modes if model.background.settings.injected == "modes" else background.stationary
+        values, rng = (
+            [truth.spectrum[name] for name in model.background.names],
+            stream(seed, Stage.BACKGROUND, realization),
+        )
+        common = draw(model.background, array, truth.derived.get("log10_A", np.nan), values, rng)
         residuals = [own + shared for own, shared in zip(residuals, common, strict=True)]
     return Realization(tuple(residuals), truth)

@@ -1,6 +1,6 @@
 """What is injected: a draw from the prior, or the campaign's own choice."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -8,8 +8,10 @@ import numpy as np
 
 from ptarate.base.errors import InputError
 from ptarate.base.streams import Stage, stream
+from ptarate.base.version import FORMAT_VERSION
 from ptarate.config.schema import InjectedSource, InjectionSettings
-from ptarate.model.catalog import SOURCE, SOURCE_FIELDS
+from ptarate.model.catalog import GLITCH, SOURCE, SOURCE_FIELDS
+from ptarate.model.glitches import GlitchPrior
 
 if TYPE_CHECKING:
     from ptarate.model.hierarchy import Model
@@ -24,23 +26,34 @@ class Truth:
     red_noise: Mapping[str, tuple[float, float]] = field(
         default_factory=dict
     )  # (log10_A, gamma), where drawn
+    spectrum: Mapping[str, float] = field(default_factory=dict)  # the background's sampled parameters
+    glitches: tuple[Mapping[str, Any], ...] = ()  # `pulsar` by name, `t0_mjd` and `slope`
+
+    def glitch_catalog(self, pulsars: Sequence[str]) -> np.ndarray:
+        """The glitches as `GLITCH`, in an array of these pulsars."""
+        return np.array(
+            [(pulsars.index(g["pulsar"]), g["t0_mjd"], g["slope"]) for g in self.glitches], GLITCH
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "format_version": 1,
+            "format_version": FORMAT_VERSION,
             "hyperparameters": dict(self.hyperparameters),
             "derived": dict(self.derived),
             "efac": self.efac,
             "k": len(self.catalog),
             "sources": [dict(zip(SOURCE_FIELDS, row, strict=True)) for row in self.catalog.tolist()],
             "red_noise": {name: {"log10_A": a, "gamma": g} for name, (a, g) in self.red_noise.items()},
+            "spectrum": dict(self.spectrum),
+            "glitches": list(self.glitches),
         }
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Truth":
         catalog = np.array([tuple(row[name] for name in SOURCE_FIELDS) for row in stored["sources"]], SOURCE)
         red = {name: (row["log10_A"], row["gamma"]) for name, row in stored["red_noise"].items()}
-        return cls(stored["hyperparameters"], stored["derived"], catalog, stored["efac"], red)
+        later = stored.get("spectrum", {}), tuple(stored.get("glitches", ()))  # format 1 has neither
+        return cls(stored["hyperparameters"], stored["derived"], catalog, stored["efac"], red, *later)
 
 
 def _listed(model: "Model", sources: tuple[InjectedSource, ...]) -> np.ndarray:
@@ -54,7 +67,7 @@ def _listed(model: "Model", sources: tuple[InjectedSource, ...]) -> np.ndarray:
 
 
 def _hyperparameters(model: "Model", chosen: Mapping[str, float], rng: np.random.Generator) -> np.ndarray:
-    if not chosen:
+    if not chosen.keys() & set(model.names):
         return model.draw_hyper(rng, None if model.count == "free" else model.count)
     missing = [
         name for name, free in zip(model.names, model.free, strict=True) if free and name not in chosen
@@ -66,8 +79,30 @@ def _hyperparameters(model: "Model", chosen: Mapping[str, float], rng: np.random
     return np.array([chosen.get(name, low) for name, (low, _) in zip(model.names, model.bounds, strict=True)])
 
 
+def _glitches(
+    chosen: InjectionSettings | None, pulsars: list[str], prior: GlitchPrior, rng: np.random.Generator
+) -> tuple[dict[str, Any], ...]:
+    """A calibration draws them from their prior. A chosen truth has those that it lists."""
+    if chosen is None:
+        return tuple(
+            {"pulsar": pulsars[p], "t0_mjd": t0_mjd, "slope": slope}
+            for p, t0_mjd, slope in prior.draw(rng).tolist()
+        )
+    for glitch in chosen.glitches or ():
+        if glitch.pulsar not in pulsars:
+            raise InputError(
+                f"injection.glitches: there is no pulsar {glitch.pulsar}. The array has {', '.join(pulsars)}."
+            )
+    return tuple(glitch.model_dump() for glitch in chosen.glitches or ())
+
+
 def draw_truth(
-    model: "Model", chosen: InjectionSettings | None, pulsars: list[str], seed: int, realization: int
+    model: "Model",
+    chosen: InjectionSettings | None,
+    pulsars: list[str],
+    glitches: GlitchPrior,
+    seed: int,
+    realization: int,
 ) -> Truth:
     """Conditioned on k = n, the hyperparameters carry the weight p(k = n | λ), as the posterior does."""
     injection, noise = chosen or InjectionSettings(), model.noise
@@ -75,6 +110,18 @@ def draw_truth(
         model, injection.hyperparameters, stream(seed, Stage.HYPERPARAMETERS, realization)
     )
     rate, log10_A, _ = model.derive(hyper).tolist()
+
+    background = model.background
+    values = background.priors.draw(stream(seed, Stage.SPECTRUM, realization), 1)[0].tolist()
+    spectrum = {
+        name: injection.hyperparameters.get(name, value)
+        for name, value in zip(background.names, values, strict=True)
+    }
+    if idle := injection.hyperparameters.keys() - {*model.names, *spectrum}:
+        raise InputError(
+            f"injection.hyperparameters.{min(idle)} is not sampled, so background.priors sets it. Remove it."
+        )
+    log10_A = float(background.log10_A(np.array(log10_A), np.array(list(spectrum.values()))))
 
     rng = stream(seed, Stage.CATALOG, realization)
     count = model.count if injection.count is None else injection.count
@@ -93,8 +140,10 @@ def draw_truth(
     drawn = pulsars if red.sampled and chosen is None else []
     return Truth(
         hyperparameters=dict(zip(model.names, hyper.tolist(), strict=True)),
-        derived={"lambda": rate} | ({"log10_A": log10_A} if model.has_background else {}),
+        derived={"lambda": rate} | ({"log10_A": log10_A} if background.has_amplitude else {}),
         catalog=catalog,
         efac=efac,
         red_noise={name: (rng.uniform(*red.log10_A), rng.uniform(*red.gamma)) for name in drawn},
+        spectrum=spectrum,
+        glitches=_glitches(chosen, pulsars, glitches, stream(seed, Stage.GLITCHES, realization)),
     )

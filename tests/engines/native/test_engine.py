@@ -107,7 +107,7 @@ def test_sampled_red_noise_gives_the_hellings_downs_posterior():
         ]
     )
     few = reference.take(slice(10))
-    fast = problem.fast.log_likelihood(Points(*few[1:], model.derive(few.hyper)[:, 1], red[:10]))
+    fast = problem.fast.log_likelihood(Points(*few[1:4], model.derive(few.hyper)[:, 1], red[:10]))
     np.testing.assert_allclose(fast - fast[0], values[:10] - values[0], atol=1e-6)
 
     weights = np.exp(values - values.max()) / np.exp(values - values.max()).sum()
@@ -211,6 +211,32 @@ def test_two_cores_that_hand_back_at_every_pause_give_the_draws_of_one(monkeypat
     one, two = (sample(replace(problem, cores=cores)) for cores in (1, 2))
     assert one.diagnostics == two.diagnostics and one.diagnostics["stages"] > 2
     assert all(np.array_equal(two.draws[name], values) for name, values in one.draws.items())
+
+
+def test_chains_that_only_lack_draws_keep_every_second_one_and_their_proposals(monkeypatch):
+    monkeypatch.setattr(native.Plan, "only_lacks_draws", lambda self, rhat: True)
+    sampler = {"chains": 2, "min_ess": 100, "native": {"warmup": 300, "block": 600, "max_moves": 2500}}
+    problem, recorder = problems.problem(problems.red_noise_analysis(sampler=sampler)), Recorder()
+    parts = [native.run_task(problem, task, NoCheckpoint()) for task in range(2)]
+    whole, last = native.combine(problem, parts, recorder), recorder.states[-1][0]
+    assert whole.diagnostics["stages"] == 2
+    assert np.array_equal(last["draws_red"][:100], parts[0]["draws_red"][1::2])
+    assert len(np.unique(last["draws_hyper"][100:, 1])) > 20
+    assert np.array_equal(last["proposals_red_noise"], parts[0]["proposals_red_noise"])
+    resumed = native.combine(problem, parts, Recorder(recorder.states[0]))
+    assert all(np.array_equal(resumed.draws[name], values) for name, values in whole.draws.items())
+
+
+def test_a_chain_stored_in_format_1_combines_with_a_new_one_under_a_background():
+    sampler = {"chains": 2, "native": {"warmup": 300, "block": 600, "max_moves": 1000}}
+    problem = problems.problem(problems.analysis("middleton", sampler=sampler))
+    parts = [native.run_task(problem, task, NoCheckpoint()) for task in range(2)]
+    later = ("peaks", "proposals", "spectrum", "glitches")
+    old = {name: values for name, values in parts[0].items() if not any(word in name for word in later)}
+    mixed = native.combine(problem, [old | {"hints": parts[0]["peaks"]}, parts[1]], NoCheckpoint())
+    assert np.array_equal(
+        mixed.draws["lambda"], native.combine(problem, parts, NoCheckpoint()).draws["lambda"]
+    )
 
 
 def test_a_resumed_fit_repeats_no_dense_solve(monkeypatch):

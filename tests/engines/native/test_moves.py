@@ -2,17 +2,15 @@ from functools import cache
 
 import numpy as np
 import pytest
-from support import harness, importance, problems
+from support import harness, importance, native, problems
 
-from ptarate.engines.native import convert, move_schedule
-from ptarate.engines.native.loop import Schedule, advance
-from ptarate.engines.native.moves import Move
+from ptarate.engines.native.moves import APART, Move
 from ptarate.engines.native.peaks import make_peaks
 
 ROWS = 12_000
 PEAKS = np.array([(55500, 0.3, 1.0), (53300, -0.9, 6.2), (56500, 0.9, 3.0)]), np.array([0.5, 1.0, 0.19])
 PAIRED = (Move.SPLIT, Move.PAIR_STEP)  # among scattered bursts they seldom act
-TOY = [move for move in Move if move not in (Move.AMPLITUDE, Move.RED_SWEEP, *PAIRED)]
+TOY = [move for move in Move if move not in (Move.AMPLITUDE, *APART, *PAIRED)]
 CASES = [("toy", move) for move in TOY] + [("loud", move) for move in (*TOY, Move.AMPLITUDE)]
 CASES += [("middleton", move) for move in (Move.HYPER, Move.RENEW, Move.AMPLITUDE)]
 CASES += [("close", move) for move in PAIRED]
@@ -27,29 +25,12 @@ def exact(model, beta):
     )
 
 
-def run(problem, states, move, beta, steps=25):
-    """A ladder whose temperatures are all the same is a set of independent chains."""
-    rng, rows = np.random.default_rng(2), len(states.head)
-    schedule = Schedule(
-        np.full((1, rows), float(beta)),
-        1,
-        steps * (6 if move in PAIRED else 1),
-        move_schedule.move_list({move: 1}),
-        np.arange(rows),
-        np.zeros((len(Move), 2), np.int64),
-    )
-    with problem.model.adapter.calling(rng):
-        advance(
-            convert.new_chain(problem, rng, make_peaks(problem, *PEAKS)),
-            states,
-            schedule,
-            convert.empty_states(problem, 1, earth=False),
-        )
-    return importance.Sample(*(values[0] for values in convert.to_draws([states])[:4]))
+def run(problem, states, move, beta):
+    return native.run(problem, states, move, beta, 150 if move in PAIRED else 25, make_peaks(problem, *PEAKS))
 
 
 def applier(problem, move, beta):
-    return lambda sample: run(problem, convert.to_states(problem, *sample), move, beta)
+    return lambda sample: run(problem, native.to_states(problem, sample), move, beta)
 
 
 @pytest.mark.parametrize("beta", [0, 1], ids=["prior", "posterior"])
@@ -62,7 +43,7 @@ def test_move_keeps_the_distribution(model, move, beta):
 @pytest.mark.parametrize(("model", "move"), CASES, ids=NAMES)
 def test_the_running_likelihood_stays_the_true_one(model, move):
     problem, sample = exact(model, 1)
-    states = convert.to_states(problem, *sample.take(slice(300)))
+    states = native.to_states(problem, sample.take(slice(300)))
     after = run(problem, states, move, 1)
     np.testing.assert_allclose(
         states.head["log_likelihood"], importance.log_likelihood(problem, after), atol=1e-7, rtol=0
@@ -93,7 +74,7 @@ def test_the_harness_sees_a_rate_that_is_a_fifth_too_high():
     problem, sample = exact("toy", 0)
 
     def faulty(sample):
-        states = convert.to_states(problem, *sample)
+        states = native.to_states(problem, sample)
         states.head["rate"] *= 1.2
         return run(problem, states, Move.BIRTH, 0)
 

@@ -14,29 +14,36 @@ from ptarate.engines.native.markov_chain import MarkovChain
 from ptarate.engines.native.moves import Move
 from ptarate.engines.native.peaks import learned_peaks
 from ptarate.engines.native.plan import Plan, calls_for_tempering, plan_for
+from ptarate.engines.native.state import States
 from ptarate.engines.parallel import carry_forward
 from ptarate.engines.posterior import Posterior
-from ptarate.likelihood.layout import RED
+from ptarate.likelihood.layout import FOLDED
 
 
 def _carry(
+    problem: Problem,
     chains: list[MarkovChain],
-    steps: Callable[[MarkovChain], Iterator[None]],
+    steps: Callable[[MarkovChain], Iterator[float]],
     checkpoint: Checkpoint,
-    cores: int = 1,
+    task: int | None = None,
 ) -> None:
+    """Finish `steps` for one task's chain, or for all the chains on the problem's cores."""
+
     def save() -> None:
         if checkpoint.due():
             checkpoint.save([chain.to_part() for chain in chains])
 
-    carry_forward(chains, steps, save, cores)
+    def report(index: int, share: float) -> None:
+        problem.progress.report(index + (task or 0), share)
+
+    carry_forward(chains, steps, save, problem.cores if task is None else 1, report)
 
 
 def run_task(problem: Problem, task: int, checkpoint: Checkpoint) -> Part:
     """One chain from the prior, through its warm-up and its first block."""
     saved = checkpoint.load()
     chain = MarkovChain.start(problem, task) if saved is None else MarkovChain.from_part(saved[0])
-    _carry([chain], lambda chain: chain.run(problem, plan_for(problem)), checkpoint)
+    _carry(problem, [chain], lambda chain: chain.run(problem, plan_for(problem)), checkpoint, task)
     return chain.to_part()
 
 
@@ -47,7 +54,7 @@ def _first_look(problem: Problem, chains: Sequence[MarkovChain]) -> tuple[bool, 
         raise FloatingPointError("the log-likelihood is not finite")
     columns = {"log_likelihood": heads["log_likelihood"], "k": heads["count"]}
     draws = to_draws([chain.draws for chain in chains])
-    if problem.fast.kind == RED:
+    if problem.fast.kind == FOLDED:
         columns |= parameter_columns(problem, draws)
     found, places = (
         {name: diagnose(values) for name, values in columns.items()},
@@ -71,7 +78,8 @@ def _diagnostics(plan: Plan, chains: Sequence[MarkovChain]) -> dict[str, Any]:
 
 
 def _posterior(problem: Problem, chains: list[MarkovChain], checkpoint: Checkpoint) -> Posterior:
-    _carry(chains, lambda chain: chain.evaluate(problem), checkpoint, problem.cores)
+    problem.progress.begin("Evaluating the draws", len(chains))
+    _carry(problem, chains, lambda chain: chain.evaluate(problem), checkpoint)
     return build_posterior(
         problem,
         to_draws([chain.draws for chain in chains]),
@@ -84,7 +92,11 @@ def combine(problem: Problem, parts: Sequence[Part], checkpoint: Checkpoint) -> 
     """Extend the chains, stage by stage, until they agree or the budget ends."""
     plan, chains = plan_for(problem), [MarkovChain.from_part(part) for part in checkpoint.load() or parts]
     while True:
-        _carry(chains, lambda chain: chain.run(problem, plan), checkpoint, problem.cores)
+        if chains[0].stage:
+            problem.progress.begin(
+                f"Doubling the chains' length, in stage {chains[0].stage + 1}", len(chains)
+            )
+        _carry(problem, chains, lambda chain: chain.run(problem, plan), checkpoint)
         promising, rhat = _first_look(problem, chains)
         stage, tempered_from = chains[0].stage, chains[0].tempered_from
         if calls_for_tempering(stage, rhat):
@@ -97,7 +109,14 @@ def combine(problem: Problem, parts: Sequence[Part], checkpoint: Checkpoint) -> 
             if last:
                 spent = f"the budget of {plan.budget} moves a chain is spent; raise sampler.native.max_moves"
                 return replace(posterior, reasons=(*posterior.reasons, spent))
+        if plan.only_lacks_draws(rhat):
+            for chain in chains:
+                chain.extend()
+            continue
         # Every chain may now try what any of them has found.
         peaks = learned_peaks(problem, [chain.draws for chain in chains])
+        pooled = States(*map(np.concatenate, zip(*(chain.draws for chain in chains), strict=True)))
         for chain in chains:
+            if plan.learns:
+                chain.learn_from(problem, pooled)
             chain.next_stage(peaks, tempered_from)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ptarate.base.jit import kernel
 from ptarate.engines.native.state import Chain
-from ptarate.engines.native.trial import follow_amplitudes, log_amplitude_prior, snr_squared
+from ptarate.engines.native.trial import follow_amplitudes, log_amplitude_prior, ramps, snr_squared
 from ptarate.likelihood.algebra import cholesky, solve_lower, solve_upper
 
 # How many partners there are, the SNR² above which they were chosen, and how many bursts they were chosen from.
@@ -51,6 +51,9 @@ def _factorize(chain: Chain, partners: Partners, count: int) -> int:
             else:
                 plus -= block[0, 0] * trial[j].plus + block[0, 1] * trial[j].cross
                 cross -= block[1, 0] * trial[j].plus + block[1, 1] * trial[j].cross
+        for glitch in ramps(chain, 0):
+            plus -= gram[slot, glitch.slot, 0, 0] * glitch.plus
+            cross -= gram[slot, glitch.slot, 1, 0] * glitch.plus
         factor[2 * i, 2 * i] += chain.ridge
         factor[2 * i + 1, 2 * i + 1] += chain.ridge
         centre[2 * i], centre[2 * i + 1] = scale * plus, scale * cross

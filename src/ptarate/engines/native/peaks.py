@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ptarate.engines.draws import to_points
 from ptarate.engines.interface import Problem
 from ptarate.engines.native import convert
 from ptarate.engines.native.epoch_sky import EPOCH_SCALE
@@ -46,11 +47,10 @@ def make_peaks(problem: Problem, trials: np.ndarray, radians: np.ndarray) -> np.
     return peaks
 
 
-def _point(states: States, row: int, count: int) -> Points:
-    """One state's noise, with so many of its bursts."""
-    draws, head = convert.to_draws([states.rows([row])]), states.head[[row]]
-    red_noise = None if draws.red_noise is None else draws.red_noise[0]
-    return Points(draws.catalogs[0], np.array([count]), head["efac"], head["log10_A"], red_noise)
+def point_of(problem: Problem, states: States, row: int, count: int) -> Points:
+    """One state's noise and glitches, with so many of its bursts."""
+    point = to_points(problem, convert.to_draws([states.rows([row])]))
+    return point._replace(counts=np.array([count]), log10_A=states.head["log10_A"][[row]])
 
 
 def loudest_peak(problem: Problem, point: Points, rng: np.random.Generator) -> tuple[float, ...]:
@@ -68,7 +68,7 @@ def loudest_peak(problem: Problem, point: Points, rng: np.random.Generator) -> t
 def matched_filter_peaks(problem: Problem, ladder: States, rng: np.random.Generator) -> np.ndarray:
     """Under the coldest state's noise: the loudest burst in the data, and the loudest that its catalog leaves."""
     counts = sorted({0, int(ladder.head["count"][0])})
-    peaks = np.array([loudest_peak(problem, _point(ladder, 0, count), rng) for count in counts])
+    peaks = np.array([loudest_peak(problem, point_of(problem, ladder, 0, count), rng) for count in counts])
     peaks = peaks[peaks[:, 3] > _LEAST_PEAK_SNR]
     radians = _PEAK_WIDTHS / peaks[:, 3:]
     return make_peaks(problem, peaks[:, :3].repeat(len(_PEAK_WIDTHS), axis=0), radians.ravel())
@@ -83,7 +83,7 @@ def learned_peaks(problem: Problem, chains: Sequence[States]) -> np.ndarray:
         return np.zeros(0, PEAK)
     trials = np.column_stack([sources[name] for name in ("t0_mjd", "cos_theta", "phi")])
     amplitudes = sources["strain"] * np.array([np.cos(2 * sources["psi"]), np.sin(2 * sources["psi"])])
-    gram = problem.fast.probe(_point(chains[0], -1, 0), *trials.T)[1]
+    gram = problem.fast.probe(point_of(problem, chains[0], -1, 0), *trials.T)[1]
     snr = np.sqrt(np.abs(np.einsum("in,nij,jn->n", amplitudes, gram, amplitudes)))
     seen = snr > _LEAST_LEARNED_SNR
     peaks = make_peaks(problem, trials[seen], np.maximum(1.2 / snr[seen], _NARROWEST))

@@ -3,7 +3,8 @@
 Stage 0 anneals from the prior and then samples. Each later stage samples afresh for twice as long, so that
 all before it counts as warm-up. Chains that disagree outright, or for many stages, are in different modes. From
 then on each runs a ladder of temperatures, whose upper rungs are first melted and annealed anew: the swaps
-then bring down whichever mode is best. The plan depends on the data and the settings, never on a clock.
+then bring down whichever mode is best. The folded likelihood is not tempered, and its chains keep their draws
+if they nearly agree. The plan depends on the data and the settings, never on a clock.
 """
 
 from dataclasses import dataclass
@@ -13,9 +14,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ptarate.engines.interface import Problem
+from ptarate.engines.native.move_schedule import glitch_factor
 from ptarate.engines.native.peaks import epoch_sky_bounds, loudest_peak, matched_filter
 from ptarate.likelihood.interface import Points
-from ptarate.likelihood.layout import BACKGROUND, RED, WHITE
+from ptarate.likelihood.layout import BACKGROUND, FOLDED, WHITE
 from ptarate.model.catalog import SOURCE
 
 
@@ -31,16 +33,22 @@ class _Effort(NamedTuple):
 _EFFORT = {
     WHITE: _Effort(10_000, 65_000, 300_000_000, 500),
     BACKGROUND: _Effort(4_000, 18_000, 50_000_000, 500),
-    RED: _Effort(4_000, 120_000, 4_000_000, 300),  # each kept draw costs a dense solve
+    FOLDED: _Effort(4_000, 135_000, 50_000_000, 300),  # each kept draw costs a dense solve
 }
 LATEST_TEMPERED_STAGE = 7
 _FIRST_RUNGS = 5
 _RUNG_RATIO = 0.6
 _ANNEALING_STEPS = 100
 _ROUND = 40
+_LEARNING_SHARE = 3  # the warm-up from which proposals are learned is a third of a block
 _COLD_FACTOR = 4  # so that the coldest rung still makes as many moves as a plain chain
 _PROBES = 200
 _QUIET_SHARE = 0.6  # of a block is enough for quiet data under white noise
+_MANY_PULSARS, _FEW_PULSARS_SHARE = (
+    25,
+    0.4,
+)  # with sampled red noise, and the least share of a block for fewer
+_NEARLY_AGREED = 1.03  # R-hat
 _LEAST_SNR = 4.5
 _RARE = 0.1  # expected mergers
 _QUIET = 0.25  # the likelihood's lowest power for data with no burst above an SNR of about 6
@@ -72,14 +80,16 @@ def _rough_noise(problem: Problem) -> Points:
     if fast.kind == WHITE:
         efac = float(np.clip(np.sqrt(fast.data.chi2 / fast.data.dof), *model.efac))
         return _no_bursts(efac, np.array([np.nan]))
-    least, most = np.clip(model.log10_A_limits, -19, -12)
+    background = model.background
+    allowed = background.priors.bounds[0] if background.names else [background.fixed.get("log10_A", -15)] * 2
+    least, most = np.clip(np.array(model.log10_A_limits if background.tied else allowed), -19, -12)
     grid, efac = np.linspace(least, most, 30), float(np.clip(1.0, *model.efac))
     return _no_bursts(efac, grid[[np.argmax(fast.log_likelihood(_no_bursts(efac, grid)))]])
 
 
 def _hottest(problem: Problem) -> float:
     """The likelihood's power at which the data's loudest burst is just lost, by a coarse matched filter."""
-    if problem.fast.kind == RED:
+    if problem.fast.kind == FOLDED:
         return 0.01
     places = np.random.default_rng(0).uniform(*epoch_sky_bounds(problem), (_PROBES, 3))
     snr_squared = matched_filter(problem, _rough_noise(problem), places)
@@ -92,7 +102,7 @@ def _needs_peaks(problem: Problem) -> bool:
     if model.count != "free":
         # One search here spares the chains theirs, in the many data sets that hold no peak.
         return model.count > 0 and (
-            kind == RED or loudest_peak(problem, _rough_noise(problem), rng)[3] > _LEAST_SNR
+            kind == FOLDED or loudest_peak(problem, _rough_noise(problem), rng)[3] > _LEAST_SNR
         )
     # Under white noise, blind births are cheap enough to find the bursts that a fair rate makes likely.
     return kind != WHITE or bool(np.median(model.derive(model.draw_hyper(rng, size=64))[:, 0]) < _RARE)
@@ -111,7 +121,10 @@ class Plan:
     def __init__(self, problem: Problem) -> None:
         settings, usual = problem.settings, _EFFORT[problem.fast.kind]
         demand = settings.min_ess / settings.chains / 100
-        self._tempers = problem.fast.kind != RED
+        background = problem.model.background
+        self._learns_at_length = problem.fast.kind == FOLDED or bool(background.names)
+        self.learns = self._learns_at_length or bool(problem.glitches.most)
+        self._tempers = problem.fast.kind != FOLDED
         self._hottest = _hottest(problem)
         self.quiet = self._hottest == _QUIET
         self.searches = _needs_peaks(problem)
@@ -120,8 +133,16 @@ class Plan:
         # With a background, an unknown count is what mixes slowest.
         block = usual.block * (5 if problem.fast.kind == BACKGROUND and problem.model.count == "free" else 1)
         block = round(block * _QUIET_SHARE) if self.quiet and problem.fast.kind == WHITE else block
+        if problem.fast.kind == FOLDED:  # the more parameters must pass, the more margin each needs
+            noisy = len(problem.pulsars) * bool(problem.model.noise.red_noise.sampled)
+            block = round(block * np.clip(noisy / _MANY_PULSARS, _FEW_PULSARS_SHARE, 1))
+        block = round(block * glitch_factor(problem, self.quiet or problem.fast.kind == FOLDED))
         self._block = settings.native.block or block * self._draws // usual.draws
         self.budget = settings.native.max_moves or round(usual.budget * max(demand, 1))
+
+    def only_lacks_draws(self, rhat: float) -> bool:
+        """Whether the next stage can go on from this one's draws, which halves its cost."""
+        return not self._tempers and rhat < _NEARLY_AGREED
 
     def _annealing(self) -> np.ndarray:
         """The likelihood's power through the warm-up, whose last third is at full power."""
@@ -131,7 +152,9 @@ class Plan:
         thinning = max(self._block * 2**stage // self._draws, 1)
         plain = Phase(np.ones((self._draws, 1)), 1, thinning)
         if stage == 0:
-            return [Phase(self._annealing(), 1, max(self._warmup // _ANNEALING_STEPS, 1)), plain]
+            annealing = Phase(self._annealing(), 1, max(self._warmup // _ANNEALING_STEPS, 1))
+            learning = Phase(plain.betas, 1, max(thinning // _LEARNING_SHARE, 1))
+            return [annealing, learning, plain] if self._learns_at_length else [annealing, plain]
         if stage < tempered_from or not self._tempers:
             return [plain]
         ladder = _RUNG_RATIO ** np.arange(_FIRST_RUNGS + stage - tempered_from)
@@ -144,7 +167,7 @@ class Plan:
         return [Phase(melted, warming, _ROUND), sampling]
 
     def cost(self, stages: int, tempered_from: int) -> int:
-        """Moves for each chain in the first so many stages, at all temperatures."""
+        """The most moves that each chain makes in the first so many stages, at all temperatures."""
         return sum(phase.cost for stage in range(stages) for phase in self.phases(stage, tempered_from))
 
 

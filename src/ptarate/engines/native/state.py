@@ -5,15 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ptarate.base.jit import kernel
-from ptarate.likelihood import background, bursts, layout, red_noise
+from ptarate.likelihood import bursts, layout, noise
 from ptarate.likelihood.algebra import copy
+from ptarate.model.glitches import GlitchPrior
 from ptarate.model.populations.kernels import Prior
+from ptarate.model.spectra.kernels import CompiledSpectrum, set_shape
 
 HEAD = np.dtype(
     [
         ("count", np.int64),
         *((name, np.float64) for name in ("rate", "log10_A", "log_norm", "efac", "log_likelihood")),
         ("beta", np.float64),  # the power to which the likelihood is raised
+        ("glitches", np.int64),
     ],
     align=True,
 )
@@ -25,7 +28,17 @@ PEAK = np.dtype(
 NO_PIVOT = -1
 
 
+class Proposals(NamedTuple):
+    """What was learned from earlier draws. It stays fixed while draws are kept."""
+
+    red_noise: np.ndarray  # pulsars × cells of (log10 A, γ), as cumulative shares; no rows before any draw
+    spectrum: np.ndarray  # earlier draws of the spectrum's parameters
+    glitches: np.ndarray  # pulsars × cells of its span, flat, as cumulative shares
+
+
 class Chain(NamedTuple):
+    """One chain's state, its priors and its scratch."""
+
     like: layout.Compiled
     prior: Prior
     rng: np.random.Generator
@@ -34,6 +47,13 @@ class Chain(NamedTuple):
     trial_hyper: np.ndarray
     bursts: np.ndarray  # the catalog, in no order
     trial: np.ndarray
+    glitch_prior: GlitchPrior
+    glitches: np.ndarray  # at the end of their room, as they are in `ramps`
+    trial_glitches: np.ndarray  # how many are on trial
+    ramps: np.ndarray  # room for the trial's glitches, and straight after it `trial`
+    spectrum: CompiledSpectrum
+    spectrum_values: np.ndarray
+    trial_spectrum: np.ndarray
     members: np.ndarray  # scratch for `amplitudes`, likewise the next three
     factor: np.ndarray
     centre: np.ndarray
@@ -43,6 +63,8 @@ class Chain(NamedTuple):
     pivot: int  # a hyperparameter in which log10 A is linear, or NO_PIVOT
     pivot_slope: float
     peaks: np.ndarray
+    proposals: Proposals
+    addresses: np.ndarray  # of the moves that are compiled apart
 
 
 class States(NamedTuple):
@@ -53,6 +75,8 @@ class States(NamedTuple):
     bursts: np.ndarray
     red: np.ndarray
     earth: np.ndarray
+    spectrum: np.ndarray
+    glitches: np.ndarray  # at the end of their room
 
     def rows(self, chosen: slice | np.ndarray | list[int]) -> "States":
         return States(*(values[chosen] for values in self))
@@ -66,32 +90,43 @@ def copy_bursts(target: np.ndarray, source: np.ndarray, count: int) -> None:
 
 @kernel
 def save(chain: Chain, states: States, row: int) -> None:
-    cache = chain.like.cache
+    """Record the chain's state in a row."""
+    folds = chain.like.folds
     states.head[row] = chain.head[0]
     copy(states.hyper[row], chain.hyper, len(chain.hyper))
+    copy(states.spectrum[row], chain.spectrum_values, len(chain.spectrum_values))
     copy_bursts(states.bursts[row], chain.bursts, chain.head[0].count)
-    for p in range(len(cache.red)):
-        copy(states.red[row, p], cache.red[p], states.red.shape[2])
-        copy(states.earth[row, p], cache.earth[p], states.earth.shape[2])
+    copy_bursts(states.glitches[row], chain.glitches, len(chain.glitches))
+    for p in range(len(folds.red)):
+        copy(states.red[row, p], folds.red[p], 2)
+    for block in range(states.earth.shape[1]):
+        for column in range(states.earth.shape[2]):
+            copy(states.earth[row, block, column], folds.earth[block, column], states.earth.shape[3])
 
 
 @kernel
 def load(chain: Chain, states: States, row: int) -> None:
     """Rebuild every cached product, so that what follows depends on the state alone."""
-    like, cache = chain.like, chain.like.cache
+    like, folds, room = chain.like, chain.like.folds, len(chain.glitches)
     chain.head[0] = states.head[row]
     head = chain.head[0]
     copy(chain.hyper, states.hyper[row], len(chain.hyper))
-    copy_bursts(chain.bursts, states.bursts[row], head.count)
-    if like.kind == layout.RED:
-        for p in range(len(cache.red)):
-            copy(cache.red[p], states.red[row, p], states.red.shape[2])
-            copy(cache.earth[p], states.earth[row, p], states.earth.shape[2])
-            red_noise.factorize(like, p, head.log10_A, cache.red[p, 0], cache.red[p, 1])
-        red_noise.keep_amplitude(like, chain.bursts, 0, head.log10_A)
-    else:
-        background.keep_noise(like, chain.bursts, 0, head.efac, head.log10_A)
-    for j in range(head.count):
-        chain.bursts[j].slot = j
-        bursts.place(like, chain.bursts, j + 1, j)
-    head.log_likelihood = bursts.log_likelihood(like, chain.bursts, head.count)
+    copy(chain.spectrum_values, states.spectrum[row], len(chain.spectrum_values))
+    for p in range(len(folds.red)):
+        copy(folds.red[p], states.red[row, p], 2)
+    for block in range(states.earth.shape[1]):
+        for column in range(states.earth.shape[2]):
+            copy(folds.earth[block, column], states.earth[row, block, column], states.earth.shape[3])
+    if len(chain.spectrum_values) > (chain.spectrum.amplitude >= 0):
+        set_shape(chain.spectrum, chain.spectrum_values, folds.shape[layout.TRIAL])
+    noise.load_noise(like, chain.bursts, 0, head.efac, head.log10_A)
+
+    copy_bursts(chain.ramps, states.glitches[row], room)
+    copy_bursts(chain.trial, states.bursts[row], head.count)
+    chain.trial_glitches[0], ramps = head.glitches, chain.ramps[room - head.glitches : room + head.count]
+    for j in range(len(ramps)):
+        ramps[j].slot = j
+        bursts.place(like, ramps, j + 1, j)
+    copy_bursts(chain.glitches, chain.ramps, room)
+    copy_bursts(chain.bursts, chain.trial, head.count)
+    head.log_likelihood = bursts.log_likelihood(like, ramps, len(ramps))

@@ -6,9 +6,9 @@ a = h (cos 2ψ, sin 2ψ) use `log_amplitude_prior` instead.
 
 import numpy as np
 
-from ptarate.base.jit import kernel
+from ptarate.base.jit import inlined, kernel
 from ptarate.engines.native.state import Chain, copy_bursts
-from ptarate.likelihood import background, bursts, layout, red_noise
+from ptarate.likelihood import bursts, noise
 from ptarate.likelihood.layout import STRAIN_UNIT
 from ptarate.model.populations import kernels as population
 
@@ -48,19 +48,31 @@ def choose_last(chain: Chain, count: int) -> None:
     trial[count - 1] = trial[spare]
 
 
+@inlined
+def ramps(chain: Chain, count: int) -> np.ndarray:
+    """The trial's glitches, and then its first `count` bursts: all that the likelihood subtracts."""
+    room = len(chain.glitches)
+    return chain.ramps[room - chain.trial_glitches[0] : room + count]
+
+
 @kernel
 def place(chain: Chain, count: int, j: int) -> None:
-    """Work out the products of trial burst j, in a slot that leaves the present catalog's intact."""
-    used = 0
+    """Work out the products of trial burst j, in a slot that leaves the present state's intact.
+
+    A negative j counts back among the glitches.
+    """
+    used, tried, j = 0, ramps(chain, count), j + chain.trial_glitches[0]
     for i in range(chain.head[0].count):
         used |= 1 << chain.bursts[i].slot
-    for i in range(count):
-        used |= 0 if i == j else 1 << chain.trial[i].slot
+    for i in range(len(chain.glitches) - chain.head[0].glitches, len(chain.glitches)):
+        used |= 1 << chain.glitches[i].slot
+    for i in range(len(tried)):
+        used |= 0 if i == j else 1 << tried[i].slot
     slot = 0
     while used >> slot & 1:
         slot += 1
-    chain.trial[j].slot = slot
-    bursts.place(chain.like, chain.trial, count, j)
+    tried[j].slot = slot
+    bursts.place(chain.like, tried, len(tried), j)
 
 
 @kernel
@@ -77,7 +89,7 @@ def decide(chain: Chain, count: int, log_ratio: float) -> bool:
     if count != head.count:
         log_ratio += population.log_count_prior(count, head.rate, most)
         log_ratio -= population.log_count_prior(head.count, head.rate, most)
-    log_likelihood = bursts.log_likelihood(chain.like, chain.trial, count)
+    log_likelihood = log_likelihood_of(chain, count)
     if not accepts(chain, log_ratio + head.beta * (log_likelihood - head.log_likelihood)):
         return False
     keep(chain, count, log_likelihood)
@@ -87,25 +99,22 @@ def decide(chain: Chain, count: int, log_ratio: float) -> bool:
 @kernel
 def log_likelihood_of(chain: Chain, count: int) -> float:
     """ln L of the first `count` trial bursts, under the present noise."""
-    return bursts.log_likelihood(chain.like, chain.trial, count)
+    tried = ramps(chain, count)
+    return bursts.log_likelihood(chain.like, tried, len(tried))
 
 
 @kernel
 def try_amplitude(chain: Chain, count: int, log10_A: float) -> float:
     """The same under another amplitude of the background."""
-    if chain.like.kind == layout.RED:
-        return red_noise.try_amplitude(chain.like, chain.trial, count, log10_A)
-    return background.try_noise(chain.like, chain.trial, count, chain.head[0].efac, log10_A)
+    tried = ramps(chain, count)
+    return noise.try_noise(chain.like, tried, len(tried), chain.head[0].efac, log10_A)
 
 
 @kernel
 def keep_amplitude(chain: Chain, count: int, log10_A: float) -> None:
     """Adopt the amplitude that was last tried."""
-    chain.head[0].log10_A = log10_A
-    if chain.like.kind == layout.RED:
-        red_noise.keep_amplitude(chain.like, chain.trial, count, log10_A)
-    else:
-        background.keep_noise(chain.like, chain.trial, count, chain.head[0].efac, log10_A)
+    tried, chain.head[0].log10_A = ramps(chain, count), log10_A
+    noise.keep_noise(chain.like, tried, len(tried), chain.head[0].efac, log10_A)
 
 
 @kernel

@@ -14,6 +14,7 @@ class PowerLaw(Spectrum):
     """A² (f / f_yr)^−γ / (12π² f_yr³ T)."""
 
     priors: ClassVar[Mapping[str, Any]] = {"log10_A": (-18, -11), "gamma": 13 / 3}
+    labels: ClassVar[Mapping[str, str]] = {"gamma": r"$\gamma$"}
 
     @staticmethod
     @compiled

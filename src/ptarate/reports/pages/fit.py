@@ -7,9 +7,10 @@ import numpy as np
 from ptarate.base.streams import Stage, stream
 from ptarate.reports.hyper_corner import hyper_corner
 from ptarate.reports.intensity import intensity
+from ptarate.reports.pages.noise import background, pulsar_noise
 from ptarate.reports.pages.page import Page, Section, Table, shown
 from ptarate.reports.pages.provenance import duration, provenance
-from ptarate.reports.pages.rates import rates
+from ptarate.reports.pages.rates import candidate, rates
 from ptarate.reports.recovery import recovery
 from ptarate.reports.results import FitResult
 from ptarate.reports.rhat import rhat
@@ -25,6 +26,8 @@ def fit_page(result: FitResult) -> Page:
     else:
         verdict, tone = "Not converged", "fail"
         opening = f"Do not rely on these numbers: {'; '.join(posterior.reasons).rstrip('.')}."
+    if suspect := (result.fit.extras.get("rates", {}).get("candidate") or {}).get("suspect_pulsar"):
+        verdict, tone = f"{verdict}, but suspect {suspect}", "inconclusive" if posterior.converged else tone
     paragraphs = [f"{opening} {_mergers(result)}", *(f"Warning: {warning}" for warning in posterior.warnings)]
     return Page(f"Fit of {result.name}", verdict, tone, paragraphs, [build(result) for build in SECTIONS])
 
@@ -42,6 +45,8 @@ def _parameters(result: FitResult) -> Section:
     truth, prior = result.true_values, _prior_sds(result)
     rows = []
     for name, summary in result.posterior.parameters.items():
+        if "_red_noise_" in name:
+            continue  # they have a figure of their own
         sd, ratio, ess = summary["sd"], summary.get("rhat"), summary.get("ess")
         values = [summary[key] for key in ("q05", "q50", "q95", "sd")] + ([truth.get(name)] if truth else [])
         row: list[str | None] = [name, *(_to_precision(value, sd) for value in values)]
@@ -76,6 +81,10 @@ def _prior_sds(result: FitResult) -> dict[str, float]:
     draws = result.model.draw_hyper(rng, size=PRIOR_DRAWS)
     columns = dict(zip(("lambda", "log10_A"), result.model.derive(draws).T, strict=False))
     columns |= dict(zip(result.model.names, draws.T, strict=True))
+    spectrum = result.model.background
+    if not spectrum.tied:
+        del columns["log10_A"]
+    columns |= dict(zip(spectrum.names, spectrum.priors.draw(rng, PRIOR_DRAWS).T, strict=True))
     return {name: float(values.std()) for name, values in columns.items() if np.ptp(values) > 0}
 
 
@@ -102,7 +111,10 @@ def _cost(result: FitResult) -> Section | None:
 
 # A new section is one function and one entry here. Its plots are saved under `figures/` with the page.
 SECTIONS: tuple[Callable[[FitResult], Section | None], ...] = (
+    candidate,
     _parameters,
+    background,
+    pulsar_noise,
     rates,
     _population,
     _sources,

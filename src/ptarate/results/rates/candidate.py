@@ -1,21 +1,18 @@
 """Which pulsars a candidate burst rests on. A real burst is shared as the antenna patterns predict."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ptarate.data.array import Array
-from ptarate.data.chi2 import whitened_chi2
-from ptarate.data.noise.terms import PulsarNoise, RedNoise
+from ptarate.data.noise.terms import PulsarNoise
 from ptarate.engines.interface import Problem
 from ptarate.engines.posterior import Posterior
-from ptarate.likelihood.interface import Points
 from ptarate.model.catalog import SOURCE_FIELDS
-from ptarate.model.fourier import fourier_basis
-from ptarate.model.hierarchy import Model
+from ptarate.results.rates.pulsar_view import amplitudes, view_of
 from ptarate.results.rates.states import point_at
+from ptarate.results.rates.suspect import best_gain, suspect
 
 LEAST_SNR = 3.0
 
@@ -26,7 +23,8 @@ def candidate(
     """The loudest burst of the best-fitting draw, if most draws hold a catalog with an SNR above 3.
 
     Each pulsar is judged alone, so the background counts as uncorrelated. `gain` is what the burst adds to
-    its ln L; for a real burst that scatters about snr²/2, by ± snr.
+    its ln L; for a real burst that scatters about snr²/2, by ± snr. `catalog_gain` is what all that draw's bursts
+    can add to the array's ln L, and `catalog_gain_without` the same with one pulsar left out.
     """
     draws = posterior.draws
     loud = np.flatnonzero(draws["snr"] > LEAST_SNR)
@@ -38,34 +36,26 @@ def candidate(
         problem.fast.snr(point._replace(catalogs=one[None, None], counts=np.ones(1, int)))[0]
         for one in catalog
     ]
-    loudest, span_s = int(np.argmax(snrs)), array.span_s
-
-    shares = []
-    for p, pulsar in enumerate(array.pulsars):
-        noise = _noise_at(problem.model, array, noises[p], point, p)
-        burst = problem.model.signal.delay(pulsar.toas_s, pulsar.position, catalog[[loudest]])
-        left = pulsar.residuals_s - problem.model.signal.delay(pulsar.toas_s, pulsar.position, catalog)
-        without, with_it, own = (
-            whitened_chi2(replace(pulsar, residuals_s=values), noise, span_s).chi2
-            for values in (left + burst, left, burst + noise.delay_s)
-        )
-        shares.append({"name": pulsar.name, "snr": float(np.sqrt(own)), "gain": (without - with_it) / 2})
+    loudest, everything = int(np.argmax(snrs)), np.arange(2 * len(catalog))
+    views = [view_of(problem, array, noise, point, p) for p, noise in enumerate(noises)]
+    whole = amplitudes(catalog)
+    burst = whole * (everything // 2 == loudest)
+    shares = [
+        {
+            "name": view.name,
+            "snr": float(np.sqrt(max(burst @ view.gram @ burst, 0))),
+            "gain": float(burst @ (view.match - view.gram @ (whole - burst / 2))),
+            "catalog_gain_without": best_gain([other for other in views if other is not view], everything),
+            "residuals": view.residuals,
+        }
+        for view in views
+    ]
+    fault = suspect(views)
     return {
         **{name: float(catalog[loudest][name]) for name in SOURCE_FIELDS},
         "snr": float(snrs[loudest]),
+        "catalog_gain": best_gain(views, everything),
+        "suspect_pulsar": fault and fault["name"],
+        "suspect": fault,
         "pulsars": sorted(shares, key=lambda share: -share["gain"]),
     }
-
-
-def _noise_at(model: Model, array: Array, noise: PulsarNoise, point: Points, p: int) -> PulsarNoise:
-    span_s = array.span_s
-    noise = replace(noise, variance_s2=noise.variance_s2 * point.efac[0] ** 2)
-    if point.red_noise is not None:
-        log10_A, gamma = point.red_noise[0, p]
-        noise = replace(noise, red=RedNoise(log10_A, gamma, (noise.red or model.noise.red_noise).modes))
-    if model.has_background:
-        modes = model.background.modes
-        deviations = np.sqrt(model.background.mode_variances(span_s, point.log10_A[0]))
-        common = fourier_basis(array.pulsars[p].toas_s, modes, span_s) * deviations
-        noise = replace(noise, basis_s=np.hstack([noise.basis_s, common]))
-    return noise

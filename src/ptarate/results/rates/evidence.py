@@ -55,11 +55,11 @@ def bayes_factor(
         "method": method,
         "posterior_probability": 1.0 if error is None else float(odds / (1 + odds)),
         "prior_probability": float(chance.mean()),
-        "includes_background": model.has_background,
+        "includes_background": model.background.tied,
         "given_background": None,
         "given_background_error": None,
     }
-    if model.has_background and error is not None and (unsearched := _unsearched_odds(model, posterior)):
+    if model.background.tied and error is not None and (unsearched := _unsearched_odds(model, posterior)):
         # The background alone moves λ, and with it the odds. This is what the search for bursts adds.
         found["given_background"] = given = float(odds / unsearched.value)
         found["given_background_error"] = float(given * np.hypot(relative, unsearched.relative_error))

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ptarate.engines.draws import make_points
 from ptarate.engines.interface import Problem
-from ptarate.engines.posterior import Posterior
+from ptarate.engines.posterior import Columns, Posterior
 from ptarate.likelihood.interface import Points
-from ptarate.model.catalog import SOURCE, SOURCE_FIELDS
+from ptarate.model.catalog import GLITCH, SOURCE
 from ptarate.model.hierarchy import Model
 
 
@@ -20,20 +21,31 @@ def hyper_at(model: Model, posterior: Posterior, rows: np.ndarray | int) -> np.n
 
 
 def point_at(problem: Problem, posterior: Posterior, row: int) -> Points:
-    """The catalog and the noise of one draw."""
-    draws, sources = posterior.draws, posterior.sources
-    own = (sources["chain"] == draws["chain"][row]) & (sources["draw"] == draws["draw"][row])
-    catalog = np.zeros((1, own.sum()), SOURCE)
-    for name in SOURCE_FIELDS:
-        catalog[name] = sources[name][own]
+    """The catalog, the glitches and the noise of one draw."""
+    draws, model = posterior.draws, problem.model
+
+    def own(table: Columns, kind: np.dtype) -> np.ndarray:
+        rows = (table["chain"] == draws["chain"][row]) & (table["draw"] == draws["draw"][row])
+        found = np.zeros((1, rows.sum()), kind)
+        for name in kind.names or ():
+            values = table[name][rows]
+            found[name] = [problem.pulsars.index(each) for each in values] if name == "pulsar" else values
+        return found
+
     red_noise = None
-    if problem.model.noise.red_noise.sampled:
-        columns = [
-            [f"{pulsar}_red_noise_{name}" for name in ("log10_A", "gamma")] for pulsar in problem.pulsars
-        ]
-        red_noise = np.array([[[draws[name][row] for name in pair] for pair in columns]])
-    log10_A = draws["log10_A"][row] if problem.model.has_background else np.nan
-    return Points(catalog, np.array([own.sum()]), draws["efac"][[row]], np.array([log10_A]), red_noise)
+    if model.noise.red_noise.sampled:
+        names = [f"{pulsar}_red_noise_{name}" for pulsar in problem.pulsars for name in ("log10_A", "gamma")]
+        red_noise = np.reshape([draws[name][row] for name in names], (1, -1, 2))
+    return make_points(
+        problem,
+        own(posterior.sources, SOURCE),
+        draws["k"][[row]],
+        draws["efac"][[row]],
+        draws["log10_A"][[row]] if model.background.tied else np.array([np.nan]),
+        red_noise,
+        np.array([[draws[name][row] for name in model.background.names]]),
+        own(posterior.glitches, GLITCH) if posterior.glitches else None,
+    )
 
 
 def along_polarizations(b: np.ndarray, gram: np.ndarray, psi: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

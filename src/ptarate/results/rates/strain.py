@@ -12,6 +12,7 @@ from scipy.special import log_ndtr
 
 from ptarate.engines.interface import Problem
 from ptarate.engines.posterior import Posterior
+from ptarate.likelihood.interface import Points
 from ptarate.results.rates.states import along_polarizations, lattice, point_at, spread_rows
 
 LEVEL = 0.95
@@ -35,12 +36,12 @@ def strain_limits(
     )
     middle = start + length * (_EDGE + (1 - 2 * _EDGE) * _centres(len(rows) * _EPOCHS_PER_STATE))
 
+    noises = [point_at(problem, posterior, row)._replace(counts=np.zeros(1, int)) for row in rows]
     by_epoch, by_sky, peaks = [], [], []
-    for i, row in enumerate(rows):
+    for i, noise_alone in enumerate(noises):
         on_curve = np.broadcast_arrays(epochs[:, None], *skies[i].T)
         on_map = np.broadcast_arrays(middle[i :: len(rows)], cos_theta[:, None, None], phi[:, None])
         places = [np.append(curve, cells) for curve, cells in zip(on_curve, on_map, strict=True)]
-        noise_alone = point_at(problem, posterior, row)._replace(counts=np.zeros(1, int))
         psi = np.pi * (np.arange(_POLARIZATIONS) + rng.random()) / _POLARIZATIONS
         terms = np.array(along_polarizations(*problem.fast.probe(noise_alone, *places), psi))
         snr = _matched_snr(*terms).max(axis=1)
@@ -48,7 +49,7 @@ def strain_limits(
         by_epoch.append(terms[:, : on_curve[0].size].reshape(2, _EPOCHS, -1))
         by_sky.append(terms[:, on_curve[0].size :].reshape(2, _LATITUDES, _LONGITUDES, -1))
     return {
-        "loudest_trial": dict(zip(("snr", "t0_mjd", "cos_theta", "phi"), max(peaks), strict=True)),
+        "loudest_trial": _loudest_trial(problem, noises, *max(peaks)),
         "epoch": {"t0_mjd": epochs, "limit": upper_limit(*np.concatenate(by_epoch, axis=-1))},
         "sky": {
             "cos_theta": cos_theta,
@@ -57,6 +58,14 @@ def strain_limits(
             "limit": upper_limit(*np.concatenate(by_sky, axis=-1)),
         },
     }
+
+
+def _loudest_trial(problem: Problem, noises: list[Points], snr: float, *place: float) -> dict[str, float]:
+    """With its median SNR over the draws of the noise, since the highest may owe much to one of them."""
+    probes = (problem.fast.probe(noise, *place) for noise in noises)
+    each = [np.sqrt(max(b[0] @ np.linalg.pinv(gram[0]) @ b[0], 0)) for b, gram in probes]
+    found = dict(zip(("t0_mjd", "cos_theta", "phi"), place, strict=True))
+    return {"snr": snr, "median_snr": float(np.median(each))} | found
 
 
 def _centres(n: int) -> np.ndarray:

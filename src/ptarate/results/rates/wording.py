@@ -1,10 +1,31 @@
 """The `rates` block in words, for the terminal and the report."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 _ONE_PULSAR_SHARE = 0.7
 _UNEXPLAINED_SNR = 5.5  # noise reaches this in fewer than one in a thousand searches of 20,000 trials
+_FORBIDDEN = (
+    "The population may all but forbid it, or the chains may have missed it. "
+    "Do not quote these limits before you refit with a population that allows louder mergers."
+)
+_COUNT_FIXED = (
+    "The number of mergers is fixed: refit with population.count: free, and a population that allows it."
+)
+_CAUSES = {
+    "glitch": (
+        "a glitch in {} near MJD {:.0f} explains about as much as the bursts do",
+        "Model it with noise.glitches, under a prior that reaches its size",
+    ),
+    "outlier": (
+        "one outlying TOA of {} at MJD {:.1f} explains about as much as the bursts do",
+        "Check that TOA",
+    ),
+    "excursion": (
+        "the evidence rests on {}, whose residuals stray most near MJD {:.0f}",
+        "Look there for a dip, a change of instrument or bad TOAs",
+    ),
+}
 
 
 def headline(rates: Mapping[str, Any]) -> list[str]:
@@ -25,11 +46,12 @@ def headline(rates: Mapping[str, Any]) -> list[str]:
         )
     if rates["candidate"]:
         lines.append(_candidate(rates["candidate"]))
-    elif (trial := rates["strain_limit"].get("loudest_trial")) and trial["snr"] > _UNEXPLAINED_SNR:
+    elif (trial := rates["strain_limit"].get("loudest_trial")) and (
+        trial.get("median_snr", trial["snr"]) > _UNEXPLAINED_SNR
+    ):
         lines.append(
             f"Warning: a burst near MJD {trial['t0_mjd']:.0f} fits the data with an SNR of {trial['snr']:.1f}, "
-            "but most draws lack it. The population may all but forbid it, or the chains may have missed it. "
-            "Do not quote these limits before you refit with a population that allows louder mergers."
+            f"but most draws lack it. {_FORBIDDEN if rates['bayes_factor'] else _COUNT_FIXED}"
         )
     return lines
 
@@ -62,3 +84,21 @@ def _candidate(found: Mapping[str, Any]) -> str:
         "Loudest candidate: MJD {t0_mjd:.0f}, strain {strain:.2g}, SNR {snr:.1f}. ".format_map(found)
         + f"{first['name']} gives {first['gain']:.1f} of its {total:.1f} in ln L.{remark}"
     )
+
+
+def suspect_warnings(rates: Mapping[str, Any]) -> list[str]:
+    """A warning if one pulsar made the detection, and otherwise none."""
+    fault = (rates["candidate"] or {}).get("suspect")
+    if not fault:
+        return []
+    finding, remedy = _CAUSES[fault["cause"]]
+    finding = finding.format(fault["name"], fault["t0_mjd"])
+    return [
+        f"Do not report this as a merger: {finding}. {remedy}, or leave the pulsar out with array.select."
+    ]
+
+
+def glitch_lines(glitches: Sequence[Mapping[str, Any]]) -> list[str]:
+    """A sentence for each glitch of a fit's summary."""
+    line = "Glitch in {pulsar} near MJD {t0_mjd:.0f}: probability {probability:.2f}, slope {slope:.2g}."
+    return [line.format_map(glitch) for glitch in glitches]

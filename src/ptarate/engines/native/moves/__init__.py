@@ -6,6 +6,9 @@ where 𝓛 = (L′/L)^β, and a prime marks the proposed state. `trial.decide` s
 
 from enum import IntEnum
 
+from numba import types
+
+from ptarate.base.intrinsics import entry_caller
 from ptarate.base.jit import kernel
 from ptarate.engines.native.moves.amplitude import amplitude
 from ptarate.engines.native.moves.birth import birth
@@ -18,7 +21,6 @@ from ptarate.engines.native.moves.peak_birth import peak_birth
 from ptarate.engines.native.moves.peak_jump import peak_jump
 from ptarate.engines.native.moves.peak_replace import peak_replace
 from ptarate.engines.native.moves.plain_step import plain_step
-from ptarate.engines.native.moves.red_sweep import red_sweep
 from ptarate.engines.native.moves.renew import renew
 from ptarate.engines.native.moves.replace import replace
 from ptarate.engines.native.moves.reshape import reshape
@@ -43,6 +45,17 @@ class Move(IntEnum):
     PAIR_STEP = 13
     PEAK_JUMP = 14
     PEAK_REPLACE = 15
+    EARTH_TERM = 16
+    SPECTRUM_STEP = 17
+    GLITCH_BIRTH = 18
+    FITTED_GLITCH_BIRTH = 19
+    GLITCH_STEP = 20
+    GLITCH_SWAP = 21
+
+
+# Each of these is compiled when a fit first needs it, from the function of its name in the file of its name.
+APART = (Move.RED_SWEEP, *(move for move in Move if move >= Move.EARTH_TERM))
+_call_move = entry_caller(types.boolean)
 
 
 @kernel
@@ -77,4 +90,6 @@ def make_move(chain: Chain, move: int) -> bool:
         return peak_jump(chain)
     if move == Move.PEAK_REPLACE:
         return peak_replace(chain)
-    return red_sweep(chain)
+    if not 0 <= move < len(chain.addresses) or not chain.addresses[move]:
+        raise ValueError("there is no such move in this fit")
+    return _call_move(chain.addresses[move], (chain,))

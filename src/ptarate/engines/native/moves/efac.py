@@ -9,7 +9,7 @@ import numpy as np
 from ptarate.base.jit import kernel
 from ptarate.engines.native import trial
 from ptarate.engines.native.state import Chain
-from ptarate.likelihood import background, layout
+from ptarate.likelihood import background, layout, noise
 from ptarate.model.populations.kernels import within
 
 _GIBBS_SHARE = 0.8  # steps stay in the mix, for a prior that cuts off the bulk of the Gibbs draws
@@ -19,10 +19,10 @@ _USUAL_STEP, _ANY_STEP = (1.0, 5.0), (0.01, 100.0)  # in widths of the posterior
 
 @kernel
 def efac(chain: Chain) -> bool:
-    head, like, rng = chain.head[0], chain.like, chain.rng
+    head, like, rng, ramps = chain.head[0], chain.like, chain.rng, trial.ramps(chain, trial.begin(chain))
     dof, chi2 = (
         head.beta * like.data.dof,
-        head.beta * background.remaining_chi2(like, chain.bursts, head.count),
+        head.beta * background.remaining_chi2(like, ramps, len(ramps)),
     )
     gibbs = like.kind == layout.WHITE and dof > 3 and rng.random() < _GIBBS_SHARE
     if gibbs:
@@ -33,10 +33,10 @@ def efac(chain: Chain) -> bool:
         value = head.efac * np.exp(scale / np.sqrt(2 * dof + 4) * rng.standard_normal())
     if not within(value, chain.prior.efac):
         return False
-    log_likelihood = background.try_noise(like, chain.bursts, head.count, value, head.log10_A)
+    log_likelihood = noise.try_noise(like, ramps, len(ramps), value, head.log10_A)
     log_ratio = head.beta * (log_likelihood - head.log_likelihood) + np.log(value / head.efac)
     if not (gibbs or trial.accepts(chain, log_ratio)):
         return False
     head.efac, head.log_likelihood = value, log_likelihood
-    background.keep_noise(like, chain.bursts, head.count, value, head.log10_A)
+    noise.keep_noise(like, ramps, len(ramps), value, head.log10_A)
     return True
