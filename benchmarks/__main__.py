@@ -1,21 +1,27 @@
-"""python -m benchmarks [toy] [joint] [samples] [campaign] [scaling] [large]: Markdown tables, by default all."""
+"""python -m benchmarks [toy] [joint] [samples] [campaign] [background] [scaling] [large]
+
+Prints Markdown tables, by default all. `background` needs: ptarate download epta-dr2 data/epta_dr2
+"""
 
 import os
 import sys
 from collections.abc import Iterable
+from pathlib import Path
 
 # Before numpy and JAX load, so that every peer runs on one thread.
 os.environ.update(
     OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", XLA_FLAGS="--xla_cpu_multi_thread_eigen=false"
 )
 
-from benchmarks import campaign, efficiency, large, moves, scaling
+from benchmarks import background, campaign, efficiency, large, moves, scaling
 
+EPTA_DR2 = Path(os.environ.get("PTARATE_TEST_DATA", "data"), "epta_dr2")
 PARTS = {
     "toy": moves.toy,
     "joint": moves.joint,
     "samples": efficiency.effective_samples,
     "campaign": campaign.overhead,
+    "background": lambda: background.background(EPTA_DR2),
 }
 TABLES = {"scaling": (scaling.HEADER, scaling.scaling), "large": (large.HEADER, large.large)}
 
@@ -28,7 +34,7 @@ def show(header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> None:
 
 
 if __name__ == "__main__":
-    chosen = sys.argv[1:] or [*PARTS, *TABLES]
+    chosen = sys.argv[1:] or [name for name in (*PARTS, *TABLES) if name != "background" or EPTA_DR2.is_dir()]
     if not set(chosen) <= {*PARTS, *TABLES}:
         sys.exit(__doc__)
     if PARTS.keys() & chosen:

@@ -16,7 +16,7 @@ CAMPAIGNS = Path(__file__).parents[1] / "config" / "campaigns"
 
 class Case(NamedTuple):
     analysis: Analysis
-    data: Realization
+    data: Realization | None  # None for measured residuals
     problem: Problem
 
     def points(self, n: int, vary: str) -> Points:
@@ -30,11 +30,11 @@ class Case(NamedTuple):
             log10_A += rng.normal(0, 0.02, n)
         return Points(catalogs, np.full(n, len(truth.catalog)), np.ones(n), log10_A)
 
-    def check(self, peer: str, points: Points, values: np.ndarray) -> None:
+    def check(self, peer: str, points: Points, values: np.ndarray, tolerance: float = 1e-4) -> None:
         """A speed means nothing unless both give the same answer."""
         ours = self.problem.fast.log_likelihood(points)
         gap = np.abs((ours - ours[0]) - (values - values[0])).max()
-        if not gap < 1e-4:
+        if not gap < tolerance:
             raise AssertionError(f"{peer} differs from the fast likelihood by {gap:.2g} in ln L")
 
 

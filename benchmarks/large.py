@@ -1,7 +1,7 @@
-"""Time and memory until sampling has begun, for arrays up to the size of NANOGrav's 15-year set.
+"""Time and memory of a whole fit, from files to report, for an array of the size of NANOGrav's 15-year set.
 
 The pulsars are synthetic: 125 visits in two bands, with ECORR, and 144 timing parameters that include a DM for each
-visit. They are read from feather files and fitted with the EPTA example's settings.
+visit. Their residuals hold a background of log10 A = −14.6, and a third have red noise of their own.
 """
 
 import tempfile
@@ -11,21 +11,17 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.cases import CAMPAIGNS
+import ptarate
 from benchmarks.memory import in_new_process, peak_memory
 from benchmarks.timing import duration
-from ptarate.campaigns.limits import open_checked
-from ptarate.data.array import Pulsar
-from ptarate.data.inspect import noise_warnings
+from ptarate.data.array import Array, Pulsar
 from ptarate.data.readers.feather import write_pulsar
-from ptarate.engines.native.markov_chain import MarkovChain
-from ptarate.engines.native.plan import plan_for
 from ptarate.model.constants import DAY_S, YEAR_S
-from ptarate.model.settings import load_campaign
+from ptarate.model.fourier import fourier_basis, hellings_downs, mode_frequencies, power_law
 
-HEADER = ("Pulsars", "TOAs in all", "Until the first moves are made", "Peak memory")
-PULSARS, VISITS = 70, 125
-CHANNELS = (10, 20, 40)  # in each band
+HEADER = ("Pulsars", "TOAs in all", "Modes", "Converged", "log10 A: 5%, 50%, 95%", "CPU time", "Peak memory")
+PULSARS, VISITS, CHANNELS = 67, 125, 39  # the last in each band
+LOG10_A, MODES = -14.6, 30
 
 
 def _pulsar(index: int, channels: int) -> Pulsar:
@@ -54,23 +50,36 @@ def _pulsar(index: int, channels: int) -> Pulsar:
     return Pulsar(name, position, toas_s, residuals_s, errors_s, mhz, backends, design, noise)
 
 
-def _measure(folder: Path) -> tuple[str, ...]:
-    start = time.process_time()
-    analysis = open_checked(
-        load_campaign(CAMPAIGNS.parent / "examples" / "epta_dr2.yaml", {"array": {"path": folder}})
+def _with_processes(array: Array) -> Array:
+    rng, frequency_hz = np.random.default_rng(0), mode_frequencies(MODES, array.span_s)
+
+    def coefficients(log10_A: float, gamma: float, rows: int) -> np.ndarray:
+        deviation = np.sqrt(power_law(frequency_hz, log10_A, gamma) / array.span_s)
+        return deviation * rng.standard_normal((rows, len(deviation)))
+
+    total = np.linalg.cholesky(hellings_downs(array.positions)) @ coefficients(LOG10_A, 13 / 3, PULSARS)
+    for p in range(0, PULSARS, 3):
+        total[p] += coefficients(rng.uniform(-14.5, -13), rng.uniform(1, 5), 1)[0]
+    pairs = zip(array.pulsars, total, strict=True)
+    return array.with_residuals(
+        [p.residuals_s + fourier_basis(p.toas_s, MODES, array.span_s) @ c for p, c in pairs]
     )
-    pulsars = analysis.array.pulsars
-    noise_warnings(analysis.array, analysis.campaign.noise)
-    problem = analysis.problem([pulsar.residuals_s for pulsar in pulsars])
-    next(MarkovChain.start(problem, 0).run(problem, plan_for(problem)))
-    toas = sum(len(pulsar.toas_s) for pulsar in pulsars)
-    return str(len(pulsars)), f"{toas:,}", duration(time.process_time() - start), peak_memory()
+
+
+def _measure(folder: Path) -> tuple[str, ...]:
+    start, config = time.process_time(), {"population": {"model": "middleton"}}
+    fit = ptarate.fit(folder / "pulsars", config, folder / "fit")
+    amplitude = ", ".join(
+        f"{fit.posterior.parameters['log10_A'][level]:.2f}" for level in ("q05", "q50", "q95")
+    )
+    size = f"{PULSARS * VISITS * 2 * CHANNELS:,}", str(fit.manifest["config"]["background"]["modes"])
+    cost = duration(time.process_time() - start), peak_memory()
+    return str(PULSARS), *size, "yes" if fit.posterior.converged else "no", amplitude, *cost
 
 
 def large() -> Iterator[tuple[str, ...]]:
-    for channels in CHANNELS:
-        with tempfile.TemporaryDirectory() as folder:
-            for index in range(PULSARS):
-                pulsar = _pulsar(index, channels)
-                write_pulsar(pulsar, Path(folder, f"{pulsar.name}.feather"))
-            yield in_new_process(_measure, Path(folder))
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "pulsars").mkdir()
+        for pulsar in _with_processes(Array(tuple(_pulsar(i, CHANNELS) for i in range(PULSARS)))).pulsars:
+            write_pulsar(pulsar, Path(folder, "pulsars", f"{pulsar.name}.feather"))
+        yield in_new_process(_measure, Path(folder))

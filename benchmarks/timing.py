@@ -61,7 +61,7 @@ def _start(problem: Problem, truth: Truth) -> tuple[Chain, States]:
 def move_cost(problem: Problem, truth: Truth, moves: int, kinds: Sequence[Move] = SOURCE_MOVES) -> float:
     """One whole move of the sampler's own loop, in the sampler's own mix: proposal, likelihood and decision."""
     (chain, states), draws = _start(problem, truth), convert.empty_states(problem, 1, earth=False)
-    shares = move_schedule.shares(problem.model, problem.fast.kind, pivoted=True, quiet=False)
+    shares = move_schedule.shares(problem, pivoted=True, quiet=False)
     move_list, tally = (
         move_schedule.move_list({kind: shares[kind] for kind in kinds}),
         np.zeros((len(Move), 2), np.int64),

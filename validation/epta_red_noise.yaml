@@ -1,16 +1,20 @@
-# The joint calibration under released noise, with red noise drawn from its prior and sampled.
-# First: ptarate download epta-dr2 data/epta_dr2
+# Loud mergers, a background and glitches under released noise, with red noise drawn from its prior and sampled.
+# ptarate download epta-dr2 data/epta_dr2
+# ptarate run validation/epta_red_noise.yaml --out DIR
 seed: 1
-realizations: 50
+realizations: 200
 realizations_per_job: auto
 array:
   path: ../data/epta_dr2
-  select: [J1024-0719, J1640+2224, J1730-2304, J1911+1347, J2124-3358]
+  select: [J1024-0719, J1640+2224, J1730-2304, J1744-1134, J1857+0943, J1911+1347, J1918-0642, J2124-3358]
 population:
-  model: middleton
-  count: 1
+  model: toy
+  max_sources: 2
+  priors: { lambda: [0.3, 1.5] }
+  domain: { chirp_mass: [4e9, 1e10], distance_mpc: [20, 60], mass_ratio: [1, 3] }
 background:
-  modes: 15
+  modes: 8
+  priors: { log10_A: [-15, -14] }
 noise:
   model: release
-  red_noise: { modes: 15 }
+  red_noise: { modes: 12, log10_A: [-15, -13], gamma: [1, 5] }

@@ -1,0 +1,113 @@
+"""Effective samples of log10 A for each CPU second, on EPTA DR2 with Hellings-Downs correlations.
+
+The model is a background alone, with γ = 13/3 and each pulsar's red noise. The peers would need days to converge, so
+their figures are extrapolated: the measured cost of a step, times the steps for each effective sample in `stand_in`.
+"""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from benchmarks import stand_in
+from benchmarks.cases import Case
+from benchmarks.timing import Row, best_of, faster
+from ptarate.campaigns.analysis import Analysis
+from ptarate.campaigns.precompile import precompile
+from ptarate.data.noise.terms import RedNoise
+from ptarate.engines import sample
+from ptarate.likelihood.enterprise import EnterpriseLikelihood
+from ptarate.likelihood.interface import Points
+from ptarate.model.catalog import SOURCE
+from ptarate.model.settings import parse_campaign
+
+CONFIG = {
+    "population": {"model": "toy", "count": 0},
+    "background": {"priors": {"log10_A": [-18, -11]}},
+    "noise": {"glitches": False},
+}
+CALLS, TARGET = 4, 300
+
+
+def _points(pulsars: int) -> Points:
+    rng = np.random.default_rng(0)
+    red_noise, log10_A = (
+        rng.uniform([-15, 1], [-13.5, 4], (CALLS, pulsars, 2)),
+        rng.uniform(-15, -14.4, CALLS),
+    )
+    return Points(np.zeros((CALLS, 0), SOURCE), np.zeros(CALLS, int), np.ones(CALLS), log10_A, red_noise)
+
+
+def _enterprise_cost(case: Case, points: Points) -> float:
+    analysis, counts = case.analysis, case.problem.fast.tables.red_count // 2
+    noise = tuple(
+        replace(own, red=RedNoise(-15, 3, int(n))) for own, n in zip(analysis.noise, counts, strict=True)
+    )
+    peer = EnterpriseLikelihood(analysis.model.background, analysis.array, noise)
+    case.check("enterprise", points, peer.log_likelihood(points), 1e-3)
+    return best_of(lambda: peer.log_likelihood(points), 2) / CALLS
+
+
+def _discovery_costs(case: Case, points: Points) -> tuple[float, float]:
+    """Of one likelihood, and of one with its gradient, both under `jax.jit`."""
+    import discovery as ds
+    import jax
+
+    analysis, span_s, pulsars, models = case.analysis, case.analysis.array.span_s, [], []
+    for own, noise, count in zip(
+        analysis.array.pulsars, analysis.noise, case.problem.fast.tables.red_count, strict=True
+    ):
+        psr = SimpleNamespace(
+            name=own.name, toas=own.toas_s, toaerrs=np.sqrt(noise.variance_s2), pos=own.position
+        )
+        psr.Mmat = own.design
+        white = ds.makenoise_measurement_simple(
+            psr, {f"{psr.name}_efac": 1, f"{psr.name}_log10_t2equad": -20}
+        )
+        terms = [own.residuals_s - noise.delay_s, white, ds.makegp_timing(psr, svd=True)]
+        terms += [ds.makegp_improper(psr, noise.basis_s, constant=1.0)] if noise.basis_s.shape[1] else []
+        red = ds.makegp_fourier(psr, ds.powerlaw, int(count) // 2, T=span_s, name="red_noise")
+        pulsars.append(psr)
+        models.append(ds.PulsarLikelihood([*terms, red]))
+    common = ds.makeglobalgp_fourier(
+        pulsars, ds.powerlaw, ds.hd_orf, analysis.model.background.modes, span_s, name="gw"
+    )
+    log_likelihood = ds.GlobalLikelihood(models, globalgp=common).logL
+    rows: list[dict[str, Any]] = [{"gw_log10_A": log10_A, "gw_gamma": 13 / 3} for log10_A in points.log10_A]
+    for row, red_noise in zip(rows, points.red_noise, strict=True):
+        for psr, (log10_A, gamma) in zip(pulsars, red_noise, strict=True):
+            row |= {f"{psr.name}_red_noise_log10_A": log10_A, f"{psr.name}_red_noise_gamma": gamma}
+    value, gradient = jax.jit(log_likelihood), jax.jit(jax.value_and_grad(log_likelihood))
+    case.check("discovery", points, np.array([value(row) for row in rows]), 1e-3)
+    plain, with_gradient = (
+        best_of(lambda call=call: jax.block_until_ready([call(row) for row in rows]), 2)
+        for call in (value, gradient)
+    )
+    return plain / CALLS, with_gradient / CALLS
+
+
+def background(folder: Path) -> Iterator[Row]:
+    """Our time includes the tables, the warm-up and the dense solves. The peers' includes none of theirs."""
+    analysis = Analysis(parse_campaign(CONFIG | {"array": {"path": folder}}))
+    precompile(analysis.model, "native")
+    start = time.process_time()
+    case = Case(analysis, None, analysis.problem([pulsar.residuals_s for pulsar in analysis.array.pulsars]))
+    posterior = sample(case.problem)
+    if not posterior.converged:
+        raise AssertionError(f"the fit did not converge: {posterior.reasons}")
+    ours = (time.process_time() - start) / posterior.parameters["log10_A"]["ess"]
+    points, steps = _points(len(analysis.noise)), stand_in.ptmcmc_steps(case.problem)
+    costs = {"enterprise with PTMCMCSampler": (steps, _enterprise_cost(case, points))}
+    try:
+        plain, with_gradient = _discovery_costs(case, points)
+        costs["discovery with PTMCMCSampler"] = steps, plain
+        costs["discovery with NUTS"] = stand_in.nuts_steps(case.problem), with_gradient
+    except ImportError:
+        pass  # discovery, JAX and numpyro are the user's to install
+    for name, (count, each) in costs.items():
+        peer = f"{name}, extrapolated as {count:,.0f} steps of {1e3 * each:.0f} ms"
+        yield faster("One effective sample of log10 A on EPTA DR2", ours, peer, count * each, TARGET)
