@@ -2,14 +2,13 @@
 
 numba stamps a cached function with its own file alone, so it would keep serving code from a callee that has
 since changed. Here a module's cache folder is named after the processor and after the source of that module and
-of all that it imports. Each function then has one entry, which also makes first use by several jobs at once safe.
+of all that it imports. Nodes of different kinds can therefore share one cache.
 """
 
 import hashlib
 import os
 import re
 import sys
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -19,26 +18,25 @@ import numba
 from llvmlite import binding
 from numba.core import caching, types
 
+from ptarate.base.cache import writable_cache
+from ptarate.base.kernel_files import KernelFiles
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[1]
+_SCHEMA = _PACKAGE / "config" / "schema.py"
 _IMPORT = re.compile(r"^from (ptarate[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 # Sums may be reordered, which lets them vectorize. Infinities and NaNs keep their meaning.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}, "no_cfunc_wrapper": True}
-
-
-def _writable(folder: Path) -> bool:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return False
-    return True
+# What a site may set, and which changes the machine code.
+_NUMBA_SETTINGS = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "DISABLE_INTEL_SVML")
 
 
 @cache
 def _imports(path: Path) -> list[Path]:
     """The package's files that this one imports at its top level. A kernel can use no others."""
+    if path in (Path(__file__), _SCHEMA):
+        return []  # their imports keep code and check settings, and are never compiled
     names = []
     for parent, members in _IMPORT.findall(path.read_text(encoding="utf-8")):
         names += [parent, *(f"{parent}.{member}" for member in re.findall(r"\w+", members))]
@@ -63,17 +61,21 @@ def sources_of(module: str) -> list[Path]:
     return sorted(found)
 
 
+def _reachable(path: Path) -> bytes:
+    """The text of a file that compiled code can use. Of the campaign file's schema, that is its constants."""
+    text = path.read_bytes()
+    return b"".join(re.findall(rb"(?m)^[A-Z].*(?:\n[ )\]}].*)*", text)) if path == _SCHEMA else text
+
+
 @cache
 def cache_folder(module: str = "ptarate.engines.native.loop") -> Path | None:
-    """Where a module's kernels are kept: under $NUMBA_CACHE_DIR or the user's cache, whichever is writable."""
+    """Where a module's kernels are kept; None if no place is writable."""
     target = (numba.__version__, sys.version_info[:2], binding.get_host_cpu_features().flatten())
-    options = (binding.get_host_cpu_name(), os.environ.get("NUMBA_BOUNDSCHECK"))
+    options = (binding.get_host_cpu_name(), *(os.environ.get(f"NUMBA_{name}") for name in _NUMBA_SETTINGS))
     digest = hashlib.sha256(repr((target, options)).encode())
     for path in sources_of(module):
-        digest.update(path.read_bytes())
-    roots = (os.environ.get("NUMBA_CACHE_DIR"), os.environ.get("XDG_CACHE_HOME"), Path.home() / ".cache")
-    folders = (Path(root) / "ptarate" / "kernels" / digest.hexdigest()[:20] for root in roots if root)
-    return next(filter(_writable, folders), None)
+        digest.update(_reachable(path))
+    return writable_cache(f"kernels/{digest.hexdigest()[:20]}")
 
 
 class Locator(caching._CacheLocator):
@@ -85,6 +87,9 @@ class Locator(caching._CacheLocator):
 
     def get_cache_path(self) -> str:
         return str(cache_folder(self._module))
+
+    def ensure_cache_path(self) -> None:
+        """`KernelFiles` makes the folder, and bears it if that fails."""
 
     def get_source_stamp(self) -> int:
         return 0
@@ -106,6 +111,8 @@ def _cached(function: F, **options: Any) -> F:
             dispatcher.enable_caching()
         finally:
             config.CACHE_LOCATOR_CLASSES = previous
+        kept = dispatcher._cache
+        kept._cache_file = KernelFiles(Path(kept.cache_path), kept._impl.filename_base)
     return cast(F, dispatcher)
 
 

@@ -15,6 +15,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import track
 
+from ptarate.base.cache import writable_cache
 from ptarate.base.errors import InputError
 from ptarate.base.version import __version__
 from ptarate.base.workers import each_forked
@@ -145,7 +146,7 @@ def _with_its_files(pulsar: Pulsar, pair: Pair) -> Pulsar:
 
 
 def _cache_folder() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ptarate" / "pulsars"
+    return writable_cache("pulsars") or Path(os.devnull)  # where nothing can be read or kept
 
 
 def _stamps(files: Iterable[Path]) -> list[tuple[Path, int, int]]:
