@@ -17,6 +17,7 @@ from ptarate.cli import main
 from ptarate.config.schema import ArraySettings, NoiseSettings
 from ptarate.data.inspect import noise_warnings
 from ptarate.data.noise.terms import noise_terms
+from ptarate.data.readers.clocks import clock_ends
 from ptarate.data.readers.folder import read_array
 from ptarate.data.readers.tempo2_install import find_tempo2
 
@@ -222,6 +223,23 @@ def test_a_bsp_file_does_not_stop_a_tempo2_that_has_the_same_ephemeris(folder, t
     write_partim(folder, site="coe", f0="0.001")
     (folder / "de440.bsp").touch()
     assert read_one(folder, "tempo2", check=False).provenance.ephemeris == "DE440"
+
+
+def test_a_par_files_event_and_solar_wind_are_not_dropped(folder, tempo2):
+    event = "GAUSEP_1 55000\nGAUSAMP_1 2e-5\nGAUSSIG_1 500\nGAUSINDEX_1 0\n"
+    write_partim(folder, site="coe", f0="0.001")
+    plain = read_one(folder, "tempo2", check=False)
+    write_partim(folder, site="coe", f0="0.001", extra=f"UNITS TDB\n{event}SWAMP -6\nSWGAM 1\nSWC 4\n")
+    array = read_array(folder, check_residuals=False)  # auto hands it on to tempo2
+    (pulsar,) = array.pulsars
+    shape = 2e-5 * np.exp(-((pulsar.toas_s / 86400 - 55000) ** 2) / (2 * 500**2))
+    np.testing.assert_allclose(pulsar.residuals_s - plain.residuals_s, shape - shape.mean(), atol=1e-9)
+    assert noise_terms(array, NoiseSettings())[0].labels == ("EFAC", "wind(4)")
+
+
+def test_a_clock_file_may_have_any_line_ends(tmp_path):
+    (tmp_path / "a.clk").write_bytes(b"# UTC(PKS) UTC(GPS)\r53000.5 0\r53001.5 0\r")
+    assert clock_ends(tmp_path / "a.clk") == ("UTC(PKS)", "UTC(GPS)", 1)
 
 
 def test_the_cache_notices_another_tempo2(folder, tempo2, tmp_path, monkeypatch):

@@ -35,7 +35,7 @@ def measured_span(mjd: np.ndarray, offsets: np.ndarray) -> tuple[float, float]:
 def clock_ends(path: Path) -> tuple[str, str, float]:
     """The two clocks that the first line of a .clk file names, and its cost. tempo2 takes the cheapest chain."""
     with path.open("rb") as stream:
-        start = stream.readline().replace(b"\0", b"").decode("latin-1")
+        start = stream.readline().replace(b"\0", b"").partition(b"\r")[0].decode("latin-1")
     words = start.partition("#")[2].upper().split()
     if len(words) < 2:
         raise InputError(f"{path}: its first line must name two clocks, as in: # UTC(PKS) UTC(GPS)")
@@ -157,7 +157,8 @@ def uncovered(spans: Mapping[str, tuple[float, float]], mjd: np.ndarray) -> dict
 def gap_caveat(site: str, mjd: np.ndarray, lacking: Mapping[str, np.ndarray]) -> list[str]:
     """A warning that names an observatory and the dates of its TOAs that lack a correction, if any do."""
     gaps = [
-        f"{rows.sum()} TOAs from MJD {np.floor(mjd[rows].min()):.0f} to {np.ceil(mjd[rows].max()):.0f} ({cause})"
+        f"{rows.sum()} TOA{'s' * int(rows.sum() > 1)} from MJD {np.floor(mjd[rows].min()):.0f} "
+        f"to {np.ceil(mjd[rows].max()):.0f} ({cause})"
         for cause, rows in lacking.items()
     ]
     return [f"clock corrections are missing at {site} for {', and '.join(gaps)}. {REMEDY}"] if gaps else []
