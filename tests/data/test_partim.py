@@ -166,7 +166,7 @@ def test_a_missing_clock_file_is_reported_and_shifts_no_toa(folder, tmp_path, mo
 # As tempo2 writes a binary pulsar: no UNITS line, PB with FB1, FD3 alone, and a stray fit flag.
 # The troposphere is off, since these made-up TOAs include some from below the horizon.
 TEMPO2_PAR = f"""PSRJ {NAME}\nELONG 10.1 1\nELAT 4.2 1\nF0 10 1\nF1 0 1\nPEPOCH 55000\nPOSEPOCH 55000\nDM 10 1
-DMEPOCH 55000\nBINARY ELL1\nPB 1.5 1\nFB1 1e-20 1\nA1 2 1\nTASC 55000.1 1\nEPS1 0 1\nEPS2 0 1\nFD3 1e-5
+DMEPOCH 55000\nBINARY ELL1\nPB 1.5 1\nFB1 1e-20 1\nA1 2 1\nTASC 55000.1 1\nEPS1 1e-6 1\nEPS2 2e-6 1\nFD3 1e-5
 DMX_0001 0.001\nDMXR1_0001 54000 1\nDMXR2_0001 55000\nEPHVER 5\nCLK TT(TAI)\nPLANET_SHAPIRO -1\nEPHEM DE440
 CORRECT_TROPOSPHERE N
 """
@@ -200,6 +200,18 @@ def test_both_programs_agree_with_tempo2_on_its_own_files(folder, tempo2, tmp_pa
     np.testing.assert_allclose(by_pint.frequencies_mhz, auto.frequencies_mhz, rtol=1e-7)
     np.testing.assert_allclose(by_pint.toas_s, auto.toas_s, rtol=0, atol=25)  # TCB runs ahead of TDB
     np.testing.assert_allclose(by_pint.position, auto.position, atol=1e-8)
+
+
+@pytest.mark.parametrize("shapiro", ["H3 3e-7\nSTIG 0.9", "H3 3e-7\nH4 3e-7"])
+def test_both_programs_agree_on_the_gmrt_the_shapiro_delay_and_what_is_fitted(folder, tempo2, shapiro):
+    write_partim(folder, site="gmrt", toas=20)
+    edit_toas(folder, lambda i, words: later(words, 4000 * i))
+    (folder / f"{NAME}.par").write_text(TEMPO2_PAR.replace("ELL1", "ELL1H").replace("FB1 1e-20 1", shapiro))
+    (folder / "gps2utc.clk").write_text("# UTC(GPS) UTC\n50000 0\n60000 0\n")
+    (folder / "gmrt2gps.clk").write_text("# UTC(GMRT) UTC(GPS)\n50000 0\n60000 0\n")
+    ours, theirs = read_one(folder, "pint", check=False), read_one(folder, "tempo2", check=False)
+    assert np.std(ours.residuals_s - theirs.residuals_s) < 2e-8
+    assert ours.design.shape == theirs.design.shape
 
 
 def test_an_ephemeris_beside_the_data_is_used(folder, timing):
@@ -261,6 +273,7 @@ def test_the_cache_notices_another_tempo2(folder, tempo2, tmp_path, monkeypatch)
         ("@", "GAUSEP_1 55000\nGAUSAMP_1 1e-6\n", "does not model GAUSEP_1"),
         ("AOUTC", "", "observatory AOUTC"),
         ("@ -dmo 0.01", "", "flag -dmo"),
+        ("AXIS", "EPHVER 5\n", "below the horizon"),
         ("jb", "EPHVER 5\n", r"at jodrell .* no jb2gps\.clk"),
     ],
 )

@@ -68,8 +68,8 @@ def _fill_in(par: Par, lines: dict[str, Line]) -> None:
         if par.line("ELONG", "LAMBDA"):
             lines["ECL"] = ["ECL", "IERS2003"]
     for key in _SWITCHES:
-        if key in lines:
-            lines[key] = [key, "Y" if par.word(key)[:1] in ("Y", "1", "T") else "N"]
+        if lines.get(key, [])[1:]:
+            lines[key] = [key, "Y" if lines[key][1][0].upper() in ("Y", "1", "T") else "N"]
     if par.word("UNITS") == "SI":
         lines["UNITS"] = ["UNITS", "TCB"]
     if par.word("FDJUMP_SCALE") == "LINEAR":

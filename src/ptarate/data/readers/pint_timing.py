@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from contextlib import nullcontext
 from dataclasses import replace
 from io import StringIO
 from pathlib import Path
@@ -12,6 +13,7 @@ import numpy as np
 from pint import __version__
 from pint.models import get_model
 from pint.observatory import get_observatory
+from pint.observatory.topo_obs import TopoObs
 from pint.residuals import Residuals
 from pint.toa import get_TOAs
 
@@ -20,7 +22,7 @@ from ptarate.data.readers.beside import Auxiliary
 from ptarate.data.readers.clocks import gap_caveat, measured_span, uncovered
 from ptarate.data.readers.par import Par
 from ptarate.data.readers.partim import Pair
-from ptarate.data.readers.pint_offline import ClockLog, local_ephemeris, offline_pint
+from ptarate.data.readers.pint_offline import ClockLog, local_ephemeris, offline_pint, sites_of_tempo2
 from ptarate.data.readers.pint_par import pint_inputs
 from ptarate.data.readers.tim import Tim
 from ptarate.data.readers.timed import (
@@ -37,6 +39,7 @@ from ptarate.model.constants import C_M_S, DAY_S
 
 _UNRECOGNIZED = re.compile(r"Unrecognized parfile line '(\S+)")
 _UNMODELLED_FLAGS = ("-dmo", "-pnadd", "-telx")
+_HARMONICS_OF_TEMPO2 = 4  # of the Shapiro delay
 _OTHER_CLOCK = ("aoutc",)  # to PINT this is Arecibo's own clock; its TOAs are in UTC already
 
 
@@ -77,7 +80,7 @@ def load(par: Par, tim: Tim, auxiliary: Auxiliary) -> tuple[Any, Any]:
     model = _model(par, text)
     try:
         ephemeris = local_ephemeris(model.EPHEM.value, auxiliary.ephemeris(model.EPHEM.value or "", ".bsp"))
-        with TemporaryDirectory() as scratch:
+        with TemporaryDirectory() as scratch, sites_of_tempo2() if par.made_for_tempo2 else nullcontext():
             (plain := Path(scratch) / "pulsar.tim").write_text(tim.text(flags), encoding="utf-8")
             toas = get_TOAs(plain, model=model, ephem=ephemeris, planets=True)
         # A mask that selects no TOA, as after a cut, is harmless here, but PINT refuses to fit it.
@@ -88,13 +91,22 @@ def load(par: Par, tim: Tim, auxiliary: Auxiliary) -> tuple[Any, Any]:
 
 
 def _model(par: Par, text: str) -> Any:
+    shapiro = "absorbed" if par.made_for_tempo2 else "full"  # the programs differ on what H3 with STIG means
     with warnings.catch_warnings(record=True, action="always") as caught:
         try:
-            model = get_model(StringIO(text), allow_tcb=True, allow_T2=True)
+            model = get_model(StringIO(text), allow_tcb=True, allow_T2=True, ell1h_shapiro=shapiro)
         except Exception as error:  # PINT's parsers raise many kinds
             raise BeyondPint(f"{par.path}: PINT cannot read it: {str(error).rstrip('.')}.") from error
     if dropped := [key for warning in caught for key in _UNRECOGNIZED.findall(str(warning.message))]:
         raise BeyondPint(f"{par.path}: PINT does not model {', '.join(dropped)}, and would leave it out.")
+    if par.made_for_tempo2 and "BinaryELL1H" in model.components and par.line("H4"):
+        model.NHARMS.value = int(
+            par.number("NHARMS", "NHARM") or _HARMONICS_OF_TEMPO2
+        )  # PINT takes 7 at least
+    for name in model.free_params:  # PINT frees DMX_0001 unless it is told not to
+        line = par.line(name)
+        if line and not re.fullmatch(r"[1-9A-Za-z]\w*", "".join(line[2:3])):
+            model[name].frozen = True
     model.component_types.sort()  # their order, and so that of the design matrix, would differ from run to run
     return model
 
@@ -175,7 +187,18 @@ def _lacking(model: Any, toas: Any, clocks: ClockLog, pulsar: Pulsar) -> str:
         ]
         if absent:
             return next(caveat for caveat in pulsar.caveats if f" at {site} " in caveat) + "."
+    if _below_horizon(model, toas):
+        return "some TOAs are from below the horizon, where PINT does not model CORRECT_TROPOSPHERE as tempo2 does."
     replaced = (model.EPHEM.value or toas.ephem).upper() != toas.ephem.upper()
     if replaced and not {"RAJ", "ELONG"} & set(model.free_params):
         return f"PINT lacks {model.EPHEM.value}, and the position is not fitted. Put its .bsp file beside the data."
     return ""
+
+
+def _below_horizon(model: Any, toas: Any) -> bool:
+    """Whether PINT has left out the troposphere for some TOAs, as for those of a simulation by tempo2."""
+    if "TroposphereDelay" not in model.components or not model.CORRECT_TROPOSPHERE.value:
+        return False
+    delays = model.troposphere_delay(toas).value
+    on_ground = (rows for site, rows in toas.get_obs_groups() if isinstance(get_observatory(site), TopoObs))
+    return not all(delays[rows].all() for rows in on_ground)
