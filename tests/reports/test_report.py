@@ -11,6 +11,8 @@ from support.stored import stored_ensemble, stored_fit
 from ptarate.base.errors import InputError
 from ptarate.config.load import merge
 from ptarate.reports import draw_all
+from ptarate.reports.pages.fit import fit_title
+from ptarate.reports.results import FitResult
 from ptarate.results.records import RECORDS, read_records
 from workflow.scripts.paper.crosscheck_table import compare_engines
 from workflow.scripts.paper.figure import FIGURES, draw_figure
@@ -146,3 +148,19 @@ def test_a_failure_that_the_true_values_share_is_told_from_one_that_they_do_not(
     text = draw_all(folder).read_text()
     assert "true values of alpha are an unusual draw" in text and "true values of beta" not in text
     assert "alpha is biased high; beta is biased high" in text
+
+
+@pytest.mark.parametrize(
+    ("data", "truth", "title"),
+    [
+        (None, True, "Fit of simulated data (toy, realization 0)"),
+        ("/data/epta_dr2", False, "Fit of timing data (epta_dr2)"),
+        ("/fit/data/0123456789ab", False, "Fit of timing data"),
+    ],
+)
+def test_a_fits_title_names_its_data(tmp_path, data, truth, title):
+    folder = stored_fit(tmp_path / "fit", name="fit" if data else "toy", truth=truth)
+    manifest = json.loads((folder / "manifest.json").read_text())
+    manifest["config"]["array"]["path"] = data
+    (folder / "manifest.json").write_text(json.dumps(manifest))
+    assert fit_title(FitResult(folder)) == title

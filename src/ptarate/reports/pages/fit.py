@@ -1,6 +1,8 @@
 """The report of one fit."""
 
+import re
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
@@ -19,6 +21,18 @@ from ptarate.reports.source_corner import source_corner
 PRIOR_DRAWS = 4000
 
 
+def fit_title(result: FitResult) -> str:
+    """Name the data. The name of a fit itself is that of its output folder, which is often just `fit`."""
+    manifest = result.fit.manifest
+    folder = manifest["config"]["array"].get("path")
+    source = Path(folder).name if folder else result.name
+    details = [] if re.fullmatch("[0-9a-f]{12}", source) else [source]  # data from memory lie under a digest
+    if result.fit.truth:
+        details.append(f"realization {manifest.get('realization', 0)}")
+    data = "simulated data" if result.fit.truth else "timing data"
+    return f"Fit of {data} ({', '.join(details)})" if details else f"Fit of {data}"
+
+
 def fit_page(result: FitResult) -> Page:
     posterior = result.posterior
     if posterior.converged:
@@ -29,7 +43,7 @@ def fit_page(result: FitResult) -> Page:
     if suspect := (result.fit.extras.get("rates", {}).get("candidate") or {}).get("suspect_pulsar"):
         verdict, tone = f"{verdict}, but suspect {suspect}", "inconclusive" if posterior.converged else tone
     paragraphs = [f"{opening} {_mergers(result)}", *(f"Warning: {warning}" for warning in posterior.warnings)]
-    return Page(f"Fit of {result.name}", verdict, tone, paragraphs, [build(result) for build in SECTIONS])
+    return Page(fit_title(result), verdict, tone, paragraphs, [build(result) for build in SECTIONS])
 
 
 def _mergers(result: FitResult) -> str:
