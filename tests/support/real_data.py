@@ -5,11 +5,14 @@ from pathlib import Path
 
 import pytest
 
-_DATA = Path(os.environ.get("PTARATE_TEST_DATA") or Path(__file__).resolve().parents[3] / "shared" / "data")
+_NAMED = os.environ.get("PTARATE_TEST_DATA")
+_DATA = Path(_NAMED or Path(__file__).resolve().parents[3] / "shared" / "data").expanduser().resolve()
 
 
 def real_folder(name: str) -> Path:
     """A data set, such as `epta_dr2` or `ng15_sample`. The calling test is skipped where it is absent."""
+    if _NAMED and not _DATA.is_dir():
+        pytest.fail(f"PTARATE_TEST_DATA names {_DATA}, which is not a folder")
     if not (_DATA / name).is_dir():
         pytest.skip(f"the public data set {name} is not in {_DATA}; PTARATE_TEST_DATA names another folder")
     return _DATA / name
