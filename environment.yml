@@ -34,5 +34,5 @@ dependencies:
       - libstempo>=2.5
       - ptmcmcsampler>=2.1.4,<2.2
       - snakemake>=9.27,<10
-      - snakemake-executor-plugin-slurm>=2.6,<3
+      - snakemake-executor-plugin-slurm>=2.6,<2.7
       - --editable .

@@ -6,9 +6,9 @@
 executor: slurm
 jobs: 100 # submitted or running at a time; keep it under your cluster's cap
 local-cores: 2 # for the tables of results and the figures, which are made on the login node
-max-jobs-per-timespan: 30/1m
+max-jobs-per-timespan: 5/10s
 max-status-checks-per-second: 0.2
-slurm-init-seconds-before-status-checks: 20
-slurm-status-command: squeue # it works with and without Slurm's accounting
+slurm-init-seconds-before-status-checks: 20 # and between them
+slurm-status-command: squeue # spares a warning; the workflow asks squeue first, and then sacct
 slurm-pass-command-as-script: true # so that quotes and $ in a folder's name survive
 latency-wait: 60

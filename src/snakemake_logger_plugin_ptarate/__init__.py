@@ -6,6 +6,9 @@ from pathlib import Path
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 
+# What Snakemake adds after the line that gives the cause.
+_NO_NEWS = ("RuleException", "Cannot restore", "Exiting because", "WorkflowError:\nAt least one job")
+
 
 class LogHandler(LogHandlerBase):
     writes_to_stream = has_filter = has_formatter = True
@@ -14,9 +17,15 @@ class LogHandler(LogHandlerBase):
     def emit(self, record: logging.LogRecord) -> None:
         details = vars(record)
         if str(details.get("event")) == "job_error":
-            for log in map(Path, details["log"]):
-                lines = log.read_text(errors="replace").splitlines() if log.exists() else []
-                cause = f"{lines[-1]} ({log.resolve()})" if lines else "it was killed, or could write no log."
-                print(f"A {details['rule_name']} job failed: {cause}", file=sys.stderr)
-        elif record.levelno >= logging.WARNING and not str(record.msg).startswith("RuleException"):
-            print(record.getMessage(), file=sys.stderr)
+            causes = [cause for log in details["log"] if (cause := _last_line(Path(log)))]
+            if details["aux"].get("external_jobid"):  # what the cluster says of it
+                causes += details["rule_msg"].splitlines()[:1]
+            cause = " ".join(causes) or "it was killed, or could write no log."
+            print(f"A {details['rule_name']} job failed: {cause}", file=sys.stderr)
+        elif record.levelno >= logging.WARNING and not str(record.msg).startswith(_NO_NEWS):
+            print(record.getMessage().replace("WorkflowError:\n", "Error: "), file=sys.stderr)
+
+
+def _last_line(log: Path) -> str:
+    lines = log.read_text(errors="replace").splitlines() if log.exists() else []
+    return f"{lines[-1]} ({log.resolve()})" if lines else ""

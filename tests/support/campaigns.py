@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import yaml
@@ -139,3 +140,26 @@ def planted(fault):
     """The environment that plants a fault of planted/sitecustomize.py."""
     folders = [str(Path(__file__).with_name("planted")), os.environ.get("PYTHONPATH")]
     return {"PLANTED": fault, "PYTHONPATH": os.pathsep.join(filter(None, folders))}
+
+
+@contextmanager
+def held_on_slurm(folder, environment, *options):
+    """A campaign of one batch under the shipped profile, whose job waits halfway until `folder`/hold is gone."""
+    file = write_campaign(folder / "tiny.yaml", realizations=3)
+    (folder / "hold").touch()
+    options = ("--profile", workflow_folder() / "profiles" / "slurm", "--logger=ptarate", *options)
+    process = start_snakemake(file, *options, **environment, **planted("hold"))
+    try:
+        wait_for(lambda: list(folder.glob("results/*/work/*/logs/000001.log")), process)
+        yield process
+    finally:
+        kill(process)
+
+
+def run_on_slurm(folder, environment, *lines, **changes):
+    """`ptarate run` with the shipped profile, and these lines added to it."""
+    (folder / "slurm").mkdir()
+    shipped = (workflow_folder() / "profiles" / "slurm" / "config.yaml").read_text()
+    (folder / "slurm" / "config.yaml").write_text("\n".join([shipped, *lines]))
+    file = write_campaign(folder / "tiny.yaml", **changes)
+    return start(["ptarate", "run", file, "--out=out", "--profile=slurm"], folder, **environment)

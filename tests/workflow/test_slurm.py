@@ -1,4 +1,4 @@
-"""Campaigns through the shipped profile, on a real Slurm."""
+"""Campaigns through the shipped profile, on a real Slurm. validation/slurm_faults.py has more faults."""
 
 import pytest
 from support import campaigns
@@ -12,15 +12,12 @@ from ptarate.data.readers.feather import write_array
 from ptarate.model.settings import load_campaign
 
 pytestmark = pytest.mark.slurm
-PACKAGES = workflow_folder() / ".venv" / "slurm"
 QUICK_POLLING = ("--slurm-init-seconds-before-status-checks=1", "--max-status-checks-per-second=1")
 
 
 @pytest.fixture(scope="module")
 def slurm():
-    if not PACKAGES.is_dir():
-        pytest.skip("Slurm is not unpacked; `make test-slurm` does that")
-    with private_slurm(PACKAGES) as cluster:
+    with private_slurm() as cluster:
         yield cluster
 
 
@@ -70,3 +67,26 @@ def test_ptarate_run_gives_each_chain_a_job_and_takes_odd_folders(slurm, tmp_pat
     assert sorted(set(rules) - {"kernels"}) == ["fit", "tables", "task"] and rules.count("task") == 2
     campaigns.run_here(tmp_path / "local", **changes)
     assert (out / "quantiles.csv").read_bytes() == (tmp_path / "local" / "quantiles.csv").read_bytes()
+
+
+def test_a_wrong_account_stops_the_run_with_slurms_message(slurm, tmp_path):
+    process = campaigns.run_on_slurm(
+        tmp_path, slurm.environment, "default-resources: { slurm_account: typo }"
+    )
+    text = finish(process, status=1)
+    assert "Invalid account" in text and "Set slurm_account" in text and "Traceback" not in text
+
+
+def test_failed_queries_and_a_preemption_change_nothing(slurm, tmp_path):
+    site = {"SQUEUE_PARTITION": "urgent", "SACCT_FORMAT": "JobName"}  # which would hide the jobs
+    environment = slurm.with_failing_squeue(tmp_path / "bin") | site
+    with campaigns.held_on_slurm(tmp_path, environment, *QUICK_POLLING) as process:
+        for failure in range(6):
+            (tmp_path / "bin" / "failures" / str(failure)).touch()
+        wait_for(lambda: not any((tmp_path / "bin" / "failures").iterdir()), process)
+        slurm.preempt()
+        (tmp_path / "hold").unlink()
+        text = finish(process)
+    assert text.count("Socket timed out") == text.count("Slurm preempted the fit job") == 1
+    assert "job failed" not in text
+    assert_as_reference(tmp_path / "results/tiny/quantiles.csv", realizations=3)

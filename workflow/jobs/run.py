@@ -43,8 +43,10 @@ class Run:
         # Inside a cluster job, a retry would use up an attempt without gaining time or memory.
         self.retries = ATTEMPTS - 1 if workflow.is_main_process else 0
         if workflow.is_main_process:
+            from workflow.jobs import slurm_executor
             from workflow.jobs.selection import select_schedules
 
+            slurm_executor.register()
             show_log()
             with _refusing():
                 self.schedules = select_schedules(config, workflow.resource_settings)

@@ -16,6 +16,8 @@ if {"workflow.scripts.fit", "workflow.scripts.task"} & set(sys.orig_argv):
             os.kill(os.getpid(), signal.SIGSEGV)
         if fault == "stall" and realization in (1, 4) and attempt == "1":
             time.sleep(600)
+        while fault == "hold" and realization == 1 and os.access("hold", os.F_OK):
+            time.sleep(0.1)
         return simulate(self, realization)
 
     Analysis.simulate = faulty
