@@ -11,12 +11,14 @@ from ptarate.calibration.verdict import calibrate
 from ptarate.config.load import merge
 from ptarate.engines.posterior import Posterior
 from ptarate.model.catalog import SOURCE_FIELDS
+from ptarate.model.glitches import GlitchPrior
 from ptarate.model.settings import model_of, parse_campaign
 from ptarate.results.fit import Fit, write_fit
 from ptarate.results.manifest import MANIFEST, make_manifest
 from ptarate.results.records import RECORDS
 from ptarate.simulation.truth import draw_truth
 
+NO_GLITCHES = GlitchPrior.over(None, np.array([[53000.0, 58600.0]]))
 RESOLVED = {"population": {"model": "toy", "domain": {"t0_mjd": [53000, 58600]}}, "noise": {"efac": 1}}
 
 
@@ -41,7 +43,9 @@ def stored_fit(folder: Path, settings=None, name="fit", truth=True, reasons=(), 
         Fit(
             posterior,
             manifest,
-            draw_truth(model, campaign.injection, [], campaign.seed, 0).to_json() if truth else None,
+            draw_truth(model, campaign.injection, [], NO_GLITCHES, campaign.seed, 0).to_json()
+            if truth
+            else None,
         ),
     )
     return folder
