@@ -1,11 +1,16 @@
-"""Reading what Slurm says."""
+"""Reading what Slurm says, and writing its jobs' commands."""
 
 import os
+import subprocess
+from pathlib import Path
 
 import pytest
+from snakemake_interface_executor_plugins.utils import format_cli_arg
+from support.campaigns import ODD
 
 from workflow.jobs import slurm_commands, slurm_remedies
 from workflow.jobs.slurm_commands import JobState, SlurmError
+from workflow.jobs.slurm_step import requoted
 
 
 @pytest.fixture
@@ -69,3 +74,10 @@ def test_a_job_that_only_waits_its_turn_is_left_to_wait():
     assert all(
         map(slurm_remedies.never_starts, ("PartitionTimeLimit", "QOSMaxMemoryPerJob", "InvalidAccount"))
     )
+
+
+@pytest.mark.parametrize("name", [ODD, "it's $HOME `date`", "back\\slash", 'a "b" c', "plain"])
+def test_a_name_reaches_a_job_as_it_is(name):
+    words = [format_cli_arg("--config", [f"out={name}"]), format_cli_arg("--path", Path(f"it's {name}"))]
+    printed = subprocess.check_output(requoted(f"printf %s, {' '.join(words)}"), shell=True, text=True)
+    assert printed == f"--config,out={name},--path,it's {name},"

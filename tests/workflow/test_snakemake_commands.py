@@ -111,6 +111,7 @@ def test_delete_all_output_leaves_no_result(folder):
 def test_building_the_tables_again_never_takes_them_from_another_run(folder):
     (index,) = folder.glob("results/.tables/*/index.json")
     mapped = {path: path.stat().st_ino for path in index.parent.rglob("*.npy")}
+    index.with_name("plan.json").unlink()  # a run of this rule alone saves it again
     target = index.relative_to(folder)
     command = ["snakemake", target, "-s", workflow_folder() / "Snakefile", "--cores=1", "--force"]
     process = start([*command, "--config", "campaign=tiny.yaml"], folder)

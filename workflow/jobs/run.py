@@ -50,6 +50,10 @@ class Run:
             show_log()
             with _refusing():
                 self.schedules = select_schedules(config, workflow.resource_settings)
+        else:
+            from workflow.jobs import slurm_step
+
+            slurm_step.register()
 
     @property
     def ensembles(self) -> list[str]:
@@ -71,6 +75,12 @@ class Run:
             for i in () if plan.is_ensemble else everything:
                 files += schedule.results(range(i, i + 1)) + schedule.figures(plan.folder / "fits" / str(i))
         return files
+
+    def no_inputs(self, wildcards: Any) -> list[str]:
+        """For a rule that reads only the plan. It notes that `start` has to save that."""
+        if self.schedules:
+            self._schedule(wildcards)
+        return []
 
     def gather_inputs(self, wildcards: Any) -> list[str]:
         schedule = self._schedule(wildcards)

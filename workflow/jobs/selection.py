@@ -10,7 +10,6 @@ from urllib.parse import unquote_to_bytes
 from ptarate.base.errors import InputError
 from ptarate.base.files import expand_home
 from ptarate.base.workflow_files import workflow_folder
-from ptarate.campaigns.launch import survives_a_cluster
 from ptarate.campaigns.limits import open_checked
 from ptarate.campaigns.outputs import earlier_manifest
 from ptarate.campaigns.plan import Plan
@@ -27,8 +26,6 @@ _TAKEN = ("figures", "crosscheck", "faults", "logs")  # other folders of results
 def select_schedules(config: Mapping[str, Any], limits: Any) -> dict[str, Schedule]:
     """Each campaign's jobs, by its output folder. `limits` holds Snakemake's `--jobs` and `--cores`."""
     scheduler = Scheduler.cluster(limits.nodes) if limits.nodes else Scheduler.local(limits.cores or 1)
-    if scheduler.is_cluster:
-        _check_names(config)
     schedules = {str(plan.folder): Schedule(plan, scheduler) for plan in _plans(config)}
     for schedule in schedules.values():
         schedule.announce()
@@ -46,15 +43,6 @@ def _plans(config: Mapping[str, Any]) -> list[Plan]:
     names = config["campaigns"]
     names = [name.strip() for name in names.split(",")] if isinstance(names, str) else names
     return [_plan(workflow_folder() / "config" / "campaigns" / f"{name}.yaml", config) for name in names]
-
-
-def _check_names(config: Mapping[str, Any]) -> None:
-    for name in (str(Path.cwd()), str(config.get("campaign", "")), str(config.get("out", ""))):
-        if not survives_a_cluster(name):
-            raise InputError(
-                f"{name}: Snakemake cannot pass this name to a cluster's jobs. Take the quotes and backslashes "
-                "out of it, or use `ptarate run`, which takes any name."
-            )
 
 
 def _path(name: str) -> Path:

@@ -27,6 +27,7 @@ from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
 
 from workflow.jobs import slurm_remedies as remedies
 from workflow.jobs.slurm_commands import JobState, SlurmError, accounted, ask, queued
+from workflow.jobs.slurm_step import requoted
 
 __all__ = ["Executor", "ExecutorSettings", "common_settings", "register"]  # the first three make it a plugin
 
@@ -62,12 +63,12 @@ class Executor(plugin.Executor):
         accounts = re.findall(r"[^,\s]+", str(job.resources.get("slurm_account") or ""))
         yield f" -A {shlex.quote(accounts[0])}" if accounts else ""
 
-    def get_job_exec_prefix(self, job: Any) -> str:
+    def format_job_exec(self, job: Any) -> str:
         """Give the job a cache in the run's folder if its node cannot write in the user's. Snakemake needs one."""
         probe = f'"${{XDG_CACHE_HOME:-$HOME/.cache}}/snakemake/{uuid.uuid4().hex}"'
         own = 'export XDG_CACHE_HOME="$PWD/.snakemake/cache"'
         choice = f"{{ mkdir -p {probe} 2>/dev/null && rmdir {probe} || {own}; }}"
-        return " && ".join(filter(None, [super().get_job_exec_prefix(job), choice]))
+        return f"{choice} && {requoted(super().format_job_exec(job))}"
 
     def run_job(self, job: Any) -> None:
         if self._stopping.is_set():

@@ -4,6 +4,8 @@
 # Build what all realizations share. Campaigns on one array and noise model share it too.
 # `update` leaves in place an index that another run has written meanwhile, and whose jobs need it.
 rule tables:
+    input:
+        RUN.no_inputs,
     output:
         update("{tables}/index.json"),
     log:
@@ -23,6 +25,8 @@ rule tables:
 
 # Compile a population's kernels. They go to the user's cache, where other campaigns find them.
 rule kernels:
+    input:
+        RUN.no_inputs,
     output:
         temp(touch("{folder}/work/{key}/kernels")),
     log:
