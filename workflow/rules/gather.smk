@@ -18,7 +18,7 @@ rule gather:
         key=RUN.key,
         realizations=RUN.realizations,  # so that a change of size makes the table again
     shell:
-        "{SCRIPTS}.gather {wildcards.folder:q} {params.key} 2> {log:q}"
+        script("gather") + " {wildcards.folder:q} {params.key} 2> {log:q}"
 
 
 # The folder of one fit of a chosen truth.
@@ -37,4 +37,4 @@ rule unpack:
     params:
         key=RUN.key,
     shell:
-        "{SCRIPTS}.unpack {wildcards.folder:q} {params.key} {wildcards.realization} 2> {log:q}"
+        script("unpack") + " {wildcards.folder:q} {params.key} {wildcards.realization} 2> {log:q}"

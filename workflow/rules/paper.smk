@@ -52,7 +52,7 @@ for figure, results in PAPER_FIGURES.items():
         conda:
             ENVIRONMENT
         shell:
-            "{SCRIPTS}.paper.figure {output.png:q} {input.results:q} 2> {log:q}"
+            script("paper.figure") + " {output.png:q} {input.results:q} 2> {log:q}"
 
 
 # The differences between the engines, in units of their Monte Carlo error.
@@ -67,7 +67,7 @@ rule crosscheck_table:
     conda:
         ENVIRONMENT
     shell:
-        "{SCRIPTS}.paper.crosscheck_table {output.json:q} {input:q} 2> {log:q}"
+        script("paper.crosscheck_table") + " {output.json:q} {input:q} 2> {log:q}"
 
 
 # One page with the verdicts and all the paper's figures.
@@ -83,4 +83,4 @@ rule paper_report:
     conda:
         ENVIRONMENT
     shell:
-        "{SCRIPTS}.paper.report {output:q} {input.shown:q} 2> {log:q}"
+        script("paper.report") + " {output:q} {input.shown:q} 2> {log:q}"

@@ -20,7 +20,7 @@ rule tables:
         runtime=RUN.doubling(lambda schedule, _: cost.tables_minutes(schedule.plan)),
         mem_mb=RUN.doubling(lambda schedule, _: cost.tables_mb(schedule.plan)),
     shell:
-        "{SCRIPTS}.tables {wildcards.tables:q} 2> {log:q}"
+        script("tables") + " {wildcards.tables:q} 2> {log:q}"
 
 
 # Compile a population's kernels. They go to the user's cache, where other campaigns find them.
@@ -39,4 +39,4 @@ rule kernels:
         runtime=RUN.doubling(lambda schedule, _: cost.KERNELS_MINUTES),
         mem_mb=RUN.doubling(lambda schedule, _: cost.fit_mb(schedule.plan)),
     shell:
-        "{SCRIPTS}.kernels {wildcards.folder:q}/work/{wildcards.key} 2> {log:q}"
+        script("kernels") + " {wildcards.folder:q}/work/{wildcards.key} 2> {log:q}"

@@ -23,7 +23,7 @@ rule folder_report:
     conda:
         ENVIRONMENT
     shell:
-        "{SCRIPTS}.folder_report {wildcards.folder:q} 2> {log:q}"
+        script("folder_report") + " {wildcards.folder:q} 2> {log:q}"
 
 
 # One of those figures alone, when it is missing or forced.
@@ -41,4 +41,4 @@ rule folder_figure:
     conda:
         ENVIRONMENT
     shell:
-        "{SCRIPTS}.folder_figure {wildcards.folder:q} {wildcards.name} 2> {log:q}"
+        script("folder_figure") + " {wildcards.folder:q} {wildcards.name} 2> {log:q}"

@@ -17,7 +17,8 @@ rule task:
         mem_mb=RUN.doubling(lambda schedule, _: cost.fit_mb(schedule.plan)),
         attempt=lambda wildcards, attempt: attempt,
     shell:
-        "{SCRIPTS}.task {wildcards.folder:q}/work/{wildcards.key} {wildcards.realization} {wildcards.task}"
+        script("task")
+        + " {wildcards.folder:q}/work/{wildcards.key} {wildcards.realization} {wildcards.task}"
         " {resources.attempt} 2> {log:q}"
 
 
@@ -40,5 +41,5 @@ rule fit:
         mem_mb=RUN.doubling(lambda schedule, _: cost.fit_mb(schedule.plan)),
         attempt=lambda wildcards, attempt: attempt,
     shell:
-        "{SCRIPTS}.fit {wildcards.folder:q}/work/{wildcards.key} {wildcards.result} {resources.attempt}"
+        script("fit") + " {wildcards.folder:q}/work/{wildcards.key} {wildcards.result} {resources.attempt}"
         " 2> {log:q}"
