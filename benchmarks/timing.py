@@ -76,7 +76,7 @@ def _step_amplitude(whole_chain: Chain, moves: int) -> None:
     for _ in range(moves):
         hyperparameters.begin(chain)
         chain.trial_hyper[chain.pivot] += 0.02 * chain.rng.standard_normal()
-        hyperparameters.decide_with_catalog(chain)
+        hyperparameters.decide_with_catalog(chain, 0.0)
 
 
 def amplitude_cost(problem: Problem, truth: Truth, moves: int) -> float:

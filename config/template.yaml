@@ -6,8 +6,8 @@ realizations: 200 # raise it later, and only the new ones run
 realizations_per_job: auto # or a number; 1 gives each chain, or each k, a job of its own
 
 population:
-  model: toy # toy, middleton (with a background), or your own: file.py:Name
-  # priors: # [low, high] is uniform; a number is fixed
+  model: toy # toy; middleton or galaxies, with a background; or your own: file.py:Name
+  # priors: # [low, high] is uniform; a number is fixed; or {dist: norm, loc: 1, scale: 0.5, range: [0, 3]}
   #   lambda: [0.01, 3]
   #   alpha: [0, 3]
   #   beta: [0, 3]

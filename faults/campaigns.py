@@ -1,4 +1,4 @@
-"""The campaigns: three controls, and each fault as one change to its control."""
+"""The campaigns: four controls, and each fault as one change to its control."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -28,6 +28,12 @@ FAR = SMALL | {
         "domain": {"distance_mpc": [100, 1e5]},
     }
 }
+SHAPED_PRIORS = {
+    "lambda": {"dist": "loguniform", "a": 0.05, "b": 3},
+    "alpha": {"dist": "norm", "loc": 1, "scale": 0.4, "range": [0, 3]},
+    "beta": {"dist": "beta", "a": 2, "b": 5, "scale": 3},
+}
+SHAPED = merge(TOY, {"population": {"priors": SHAPED_PRIORS}})
 JOINT = merge(SMALL, {"population": {"model": "middleton", "count": 1}, "background": {"modes": 10}})
 
 
@@ -69,6 +75,7 @@ CONTROLS = {
     "toy": Scenario("Control: the toy", TOY, 200),
     "far": Scenario("Control: six distant mergers", FAR, 200),
     "joint": Scenario("Control: background and one merger", JOINT),
+    "shaped": Scenario("Control: normal, log-uniform and beta priors", SHAPED),
 }
 FAULTS = {
     "prior": Scenario("The engine returns the prior", TOY, engine=planted.prior_engine),
@@ -90,5 +97,6 @@ FAULTS = {
     "background": Scenario(
         "Background of twice the amplitude", JOINT, 50, simulator=planted.doubled_background
     ),
+    "hyperprior": Scenario("No hyperprior term", SHAPED, engine=planted.engine_without_hyperprior),
 }
 SCENARIOS = CONTROLS | FAULTS

@@ -6,11 +6,13 @@ import numpy as np
 from scipy import special
 
 from ptarate.campaigns.analysis import Analysis
+from ptarate.config.schema import SignalSettings
 from ptarate.engines import sample
 from ptarate.engines.draws import Draws, build_posterior
 from ptarate.engines.interface import Problem
 from ptarate.engines.posterior import Posterior
 from ptarate.model.catalog import SOURCE, SOURCE_FIELDS
+from ptarate.model.hierarchy import Model
 from ptarate.simulation.realization import Realization, simulate
 from ptarate.simulation.truth import Truth
 
@@ -45,6 +47,16 @@ def prior_engine(problem: Problem) -> Posterior:
     counts = np.sum(rng.random((*shape, 1)) > below, axis=-1)
     catalogs = model.draw_sources(rng, hyper, model.max_sources)
     return build_posterior(problem, Draws(hyper, catalogs, counts, rng.uniform(*model.efac, shape)))
+
+
+def engine_without_hyperprior(problem: Problem) -> Posterior:
+    """Moves that leave out π(Λ) keep to each prior's support, and are flat within it."""
+    model = problem.model
+    flat = dict(zip(model.names, map(tuple, model.bounds.tolist()), strict=True))
+    settings = model.settings.model_copy(update={"priors": flat})
+    return sample(
+        replace(problem, model=Model(settings, SignalSettings(), model.background.settings, model.noise))
+    )
 
 
 def engine_without_factorial(problem: Problem) -> Posterior:

@@ -132,3 +132,13 @@ def test_init_writes_the_papers_toy_and_replaces_nothing(command, tmp_path):
     file.write_text(head + "seed:" + body.replace("\n# ", "\n").replace("\n  # ", "\n  "))
     assert Analysis(load_campaign(file)).campaign == written
     assert command("init", "study")[0] == 2 and "\nsampler:" in file.read_text()
+
+
+def test_init_writes_a_population_that_passes_its_check(command, tmp_path):
+    assert command("init", "study", "--population")[0] == 0
+    analysis = Analysis(load_campaign(tmp_path / "study" / "campaign.yaml"))
+    analysis.check()
+    assert all(analysis.model.prior.methods) and analysis.model.priors.shaped.any()
+    edited = tmp_path / "study" / "population.py"
+    edited.write_text("mine")
+    assert command("init", "study", "--population")[0] == 2 and edited.read_text() == "mine"

@@ -3,7 +3,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scipy.stats import truncnorm
+from scipy.stats import poisson, truncnorm
 from support import importance, problems
 
 from ptarate.engines import sample
@@ -22,6 +22,9 @@ CASES = {
     "rare": lambda: importance.weak_bursts("toy", priors={"lambda": [1e-5, 1e-4]}, max_sources=1),
     "forbidden": lambda: problems.analysis(
         injection={"sources": [BURST]}, population={"domain": {"chirp_mass": [1e6, 1e7]}}, noise={"efac": 1}
+    ),
+    "counted": lambda: problems.analysis(
+        array={"precision_ns": 1e5}, population={"count": 1, "priors": {"lambda": [0.01, 30]}}
     ),
     "loud": lambda: problems.analysis(injection={"sources": [BURST]}),
 }
@@ -96,6 +99,15 @@ def test_a_bayes_factor_too_rare_to_count_matches_importance_sampling():
     assert rates["lambda"]["prior_dominated"]
     assert rates["candidate"] is None
     assert "the prior's more than the data's" in headline(rates)[0]
+
+
+def test_a_fixed_count_is_part_of_the_prior_limit():
+    """With data that say nothing, the posterior is the prior given one merger. Unweighted, its limit is 28.5."""
+    rates, grid = fitted("counted")[2], np.linspace(0.01, 30, 30_000)
+    below = np.cumsum(poisson.pmf(1, grid) / poisson.cdf(6, grid))
+    assert rates["lambda"]["prior_limit"] == pytest.approx(np.interp(0.95, below / below[-1], grid), rel=0.03)
+    assert rates["lambda"]["prior_dominated"] and rates["local_rate"]["prior_dominated"]
+    assert "population.count assumes 1" in headline(rates)[2]
 
 
 def test_insertion_is_unbiased_for_a_steep_population(monkeypatch):

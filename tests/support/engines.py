@@ -102,6 +102,7 @@ def assert_matches(posterior, model, sample, weights):
             # The sum over a catalog shares the error of k.
             per_source = weights @ reference / (weights @ sample.counts)
             scores[name] = score(drawn, reference, 2 * per_source * shared.get("k mean", 0))
+    print(f"largest of {len(scores)} deviations: {max(map(abs, scores.values())):.1f} standard errors")
     faults = {name: round(float(value), 1) for name, value in scores.items() if not abs(value) < 4.5}
     assert scores and not faults, faults
 

@@ -24,12 +24,30 @@ class Sample(NamedTuple):
         return Sample(*(None if values is None else values[rows] for values in self))
 
 
+# A normal, a log-uniform and a beta prior for each model. With a background, the pivot's is among them.
+SHAPED = {
+    "toy": {
+        "lambda": {"dist": "loguniform", "a": 0.1, "b": 3},
+        "alpha": {"dist": "norm", "loc": 1, "scale": 0.5},
+        "beta": {"dist": "beta", "a": 2, "b": 5, "scale": 3},
+    },
+    "loud": {
+        "log10_rate": {"dist": "norm", "loc": 0.2, "scale": 0.12},
+        "alpha": {"dist": "loguniform", "a": 0.1, "b": 1.5},
+        "nu": {"dist": "beta", "a": 2, "b": 5, "scale": 3},
+    },
+}
+
+
 def weak_bursts(model="toy", **population):
     """A small problem whose one burst has an SNR of 1 to 3, so that prior draws still cover the posterior.
 
     `model` is toy, middleton, or "loud": the example population, which has a background and frequent mergers;
-    or "close": the toy, with like bursts close in time.
+    or "close": the toy, with like bursts close in time. "shaped toy" and "shaped loud" have the priors above.
     """
+    if model.startswith("shaped "):
+        model = model.removeprefix("shaped ")
+        population = {"priors": SHAPED[model]} | population
     settings = {"domain": {"chirp_mass": [5e8, 6e9], "distance_mpc": [300, 900]}, "max_sources": 3}
     source = {
         "t0_mjd": 55500,

@@ -73,7 +73,8 @@ class Analysis:
         least = background.log10_A(np.array(np.nan), background.priors.bounds[:, 0])
         log10_A = self.model.log10_A_limits[1] if background.tied else least
         if background.tied and not np.isfinite(log10_A):
-            log10_A = self.model.derive(self.model.draw_hyper(stream(0, Stage.PRIOR), size=256))[:, 1].max()
+            hyper = self.model.draw_hyper(stream(0, Stage.PRIOR), size=256)
+            log10_A = np.median(self.model.derive(hyper)[:, 1])  # a prior's loud tail would cost 60 modes
         return automatic_modes(white_psd, self.array.span_s, float(np.nan_to_num(log10_A, nan=-np.inf)))
 
     @property

@@ -9,7 +9,12 @@ from ptarate.base.errors import InputError
 from ptarate.cli.options import Cores, File, Json, Out, all_cores
 
 
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    population: Annotated[
+        bool, typer.Option("--population", help="Also write population.py, and a campaign that uses it.")
+    ] = False,
+) -> None:
     """Write a campaign file and a Slurm profile to edit."""
     from shlex import quote
 
@@ -20,6 +25,9 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
         folder / "campaign.yaml": workflow_folder() / "config" / "template.yaml",
         folder / "slurm" / "config.yaml": workflow_folder() / "profiles" / "slurm" / "config.yaml",
     }
+    if population:
+        own = workflow_folder() / "config" / "own_population"
+        sources |= {folder / name: own / name for name in ("campaign.yaml", "population.py")}
     if folder.is_file():
         raise InputError(f"{folder} is a file. Choose a folder.")
     for target, source in sources.items():

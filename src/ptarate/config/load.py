@@ -54,11 +54,12 @@ def parse_yaml(text: str) -> dict[str, Any]:
 
 
 def merge(base: Mapping[str, Any], update: Mapping[str, Any]) -> dict[str, Any]:
-    """Nested mappings joined, with `update` winning."""
+    """Nested mappings joined, with `update` winning. A prior that names its `dist` replaces the other whole."""
     merged = dict(base)
     for key, value in update.items():
         both = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
-        merged[key] = merge(merged[key], value) if both else value
+        joined = both and "dist" not in (str(name).strip().lower() for name in value)
+        merged[key] = merge(merged[key], value) if joined else value
     return merged
 
 

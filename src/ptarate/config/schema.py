@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_serializer, model_validator
 
+from ptarate.config.priors import ParameterPrior
 from ptarate.config.sampler import SamplerSettings
 from ptarate.config.values import AnyCase, Bounds, Number, Prior, Range, Section, Whole, word_or
 
@@ -71,7 +72,7 @@ class Domain(Section):
 
 class PopulationSettings(Section):
     model: str
-    priors: dict[str, Prior] = Field(default_factory=dict)
+    priors: dict[str, ParameterPrior] = Field(default_factory=dict)
     domain: Domain = Domain()
     limits: dict[str, Range | None] = Field(default_factory=dict)  # on `lambda` and `log10_A`
     max_sources: Annotated[Whole, Field(ge=0, le=MAX_SOURCES)] = 6
@@ -92,7 +93,7 @@ class SignalSettings(Section):
 
 class BackgroundSettings(Section):
     spectrum: str = "power_law"
-    priors: dict[str, Prior] = Field(default_factory=dict)
+    priors: dict[str, ParameterPrior] = Field(default_factory=dict)
     modes: Annotated[Literal["auto"] | int, word_or("auto", whole=True)] | None = (
         None  # auto under release noise
     )

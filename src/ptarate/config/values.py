@@ -1,6 +1,7 @@
 """The kinds of value that a campaign file holds."""
 
 import math
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer
@@ -14,7 +15,7 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-def _number(value: Any) -> float:
+def finite_number(value: Any) -> float:
     """A finite number. YAML reads `1e8` as text, so text that spells a number is one."""
     try:
         number = math.nan if isinstance(value, bool) else float(value)
@@ -28,7 +29,7 @@ def _number(value: Any) -> float:
 def _whole(value: Any) -> int:
     if isinstance(value, int) and not isinstance(value, bool):
         return value
-    number = _number(value)
+    number = finite_number(value)
     if not number.is_integer():
         raise ValueError(f"{value!r} is not a whole number")
     return int(number)
@@ -37,7 +38,7 @@ def _whole(value: Any) -> int:
 def _range(value: Any) -> Bounds:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise ValueError(f"expected a range [low, high], not {value!r}")
-    low, high = map(_number, value)
+    low, high = map(finite_number, value)
     if low > high:
         raise ValueError(f"the range [{low:g}, {high:g}] is reversed; write [{high:g}, {low:g}]")
     if low == high:
@@ -45,10 +46,13 @@ def _range(value: Any) -> Bounds:
     return low, high
 
 
-def _prior(value: Any) -> Bounds:
+def fixed_or_range(value: Any) -> Bounds:
+    """A uniform prior's ends, which are equal for a number."""
+    if isinstance(value, Mapping):
+        raise ValueError("expected a number or a range [low, high]. Only keys under `priors` take a `dist`")
     ends = value if isinstance(value, list | tuple) else (value, value)
-    if len(ends) == 2 and _number(ends[0]) == _number(ends[1]):
-        return _number(ends[0]), _number(ends[1])
+    if len(ends) == 2 and finite_number(ends[0]) == finite_number(ends[1]):
+        return finite_number(ends[0]), finite_number(ends[1])
     return _range(ends)
 
 
@@ -63,7 +67,7 @@ def word_or(word: str, *, whole: bool) -> BeforeValidator:
         if _choice(value) == word:
             return word
         try:
-            return _whole(value) if whole else _number(value)
+            return _whole(value) if whole else finite_number(value)
         except ValueError:
             raise ValueError(f"expected {word} or a {'whole ' * whole}number, not {value!r}") from None
 
@@ -71,10 +75,10 @@ def word_or(word: str, *, whole: bool) -> BeforeValidator:
 
 
 AnyCase = BeforeValidator(_choice)
-Number = Annotated[float, BeforeValidator(_number)]
+Number = Annotated[float, BeforeValidator(finite_number)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 Range = Annotated[Bounds, BeforeValidator(_range)]
 # Uniform between its ends. A fixed value has equal ends.
 Prior = Annotated[
-    Bounds, BeforeValidator(_prior), PlainSerializer(lambda b: b[0] if b[0] == b[1] else list(b))
+    Bounds, BeforeValidator(fixed_or_range), PlainSerializer(lambda b: b[0] if b[0] == b[1] else list(b))
 ]

@@ -9,11 +9,14 @@ import numpy as np
 
 from ptarate.likelihood.interface import Points
 from ptarate.likelihood.layout import LOG10_STRAIN_UNIT, MOMENT_0, STRAIN_UNIT
+from ptarate.model.priors.tabulated import TAIL, Tabulated
+from ptarate.model.priors.vector import PriorVector
 
 if TYPE_CHECKING:
     from ptarate.engines.interface import Problem
 
 _FLATTEST = 2.0  # γ, in extrapolating a spectrum
+_NEAR_THE_CUT = 100 * TAIL
 
 
 def _too_few_modes(problem: Problem, points: Points) -> Iterator[str]:
@@ -62,9 +65,24 @@ def _rounding(problem: Problem, points: Points) -> Iterator[str]:
         )
 
 
+def _far_tails(priors: PriorVector, columns: Mapping[str, np.ndarray]) -> Iterator[str]:
+    """An unbounded prior is cut far out, which matters only if the data pull the draws that far."""
+    for name, prior in zip(priors.names, priors.distributions, strict=True):
+        if isinstance(prior, Tabulated):
+            below, above = prior.share_below(np.quantile(columns[name], [0.01, 0.99]))
+            for share, is_open, end in zip((below, 1 - above), prior.open_ends, prior.support, strict=True):
+                if is_open and share < _NEAR_THE_CUT:
+                    yield (
+                        f"The data pull {name} far into the tail of its prior, which is cut at {end:.4g}. Check "
+                        f"{priors.key}.{name}, or give it a `range` that reaches further."
+                    )
+
+
 def fit_warnings(problem: Problem, columns: Mapping[str, np.ndarray], points: Points) -> Iterator[str]:
     yield from _misfit(problem, columns["log_likelihood"].ravel(), points)
     yield from _rounding(problem, points)
+    for priors in (problem.model.priors, problem.model.background.priors):
+        yield from _far_tails(priors, columns)
     model, efac = problem.model, float(np.median(columns["efac"]))
     if model.has_background:
         yield from _too_few_modes(problem, points)

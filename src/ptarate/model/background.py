@@ -1,5 +1,6 @@
 """The gravitational-wave background of a campaign: its spectrum, that spectrum's priors, and its Fourier modes."""
 
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from ptarate.base.errors import InputError
 from ptarate.config.schema import FEWEST_MODES, MOST_MODES, BackgroundSettings
 from ptarate.model.fourier import BACKGROUND_GAMMA, power_law
+from ptarate.model.priors.reach import check_reach
 from ptarate.model.priors.vector import PriorVector
 from ptarate.model.spectra.kernels import LEAST_VARIANCE
 from ptarate.model.spectra.registry import spectrum_class, spectrum_priors
@@ -79,29 +81,38 @@ class Background:
 
     def shape(self, span_s: float, values: Any = None) -> np.ndarray:
         """Each mode's variance at log10 A = −15; without `values`, in the middle of the priors."""
-        values = self.priors.bounds.mean(axis=1) if values is None else values
+        middle = np.where(self.priors.shaped, self.priors.quantile(0.5), self.priors.bounds.mean(axis=1))
+        values = middle if values is None else values
         return self.mode_variances(span_s, REFERENCE_LOG10_A, values) if self.present else np.zeros(0)
 
     def check(self, span_s: float) -> None:
         """Raise InputError if the spectrum breaks its interface's rules at a few points of the prior."""
+        if not self.present:
+            return
         owner = f"background.spectrum: {type(self.spectrum).__name__}"
-        for values in self.priors.draw(np.random.default_rng(0), 8 * self.present):
-            try:
-                with np.errstate(all="ignore"):
-                    quiet, loud = (self.mode_variances(span_s, log10_A, values) for log10_A in (-15.0, -14.0))
-            except Exception as error:
-                raise InputError(f"{owner}.variance raised {type(error).__name__}: {error}") from error
+        check_reach(self.priors, partial(self._fault_at, span_s), owner)
+        for values in self.priors.draw(np.random.default_rng(0), 8):
+            with np.errstate(all="ignore"):
+                quiet, loud = (self.mode_variances(span_s, log10_A, values) for log10_A in (-15.0, -14.0))
             where = "".join(
                 f", {name} = {value:.4g}" for name, value in zip(self.names[:6], values, strict=False)
             )
-            if not np.all((quiet > 0) & np.isfinite(quiet)):
-                raise InputError(f"{owner} gives a variance that is negative or not finite{where}.")
             if self.has_amplitude and not np.allclose(
                 loud, 100 * quiet, rtol=1e-9, atol=100 * LEAST_VARIANCE
             ):
                 raise InputError(
                     f"{owner} has a `log10_A`, so its variance must be proportional to A²{where}."
                 )
+
+    def _fault_at(self, span_s: float, values: np.ndarray) -> str | None:
+        log10_A = float(self.log10_A(np.array(REFERENCE_LOG10_A), values))
+        try:
+            with np.errstate(all="ignore"):
+                variances = self.mode_variances(span_s, log10_A, values)
+        except Exception as error:
+            return f"its variance raised {type(error).__name__}: {error}"
+        usable = np.all((variances > 0) & np.isfinite(variances))
+        return None if usable else "it gives a variance that is negative or not finite"
 
 
 def automatic_modes(white_psd: float, span_s: float, loudest_log10_A: float = -np.inf) -> int:

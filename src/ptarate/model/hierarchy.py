@@ -14,8 +14,10 @@ from ptarate.model.background import Background
 from ptarate.model.catalog import SOURCE
 from ptarate.model.populations import kernels
 from ptarate.model.populations.adapter import PopulationAdapter
+from ptarate.model.populations.pivot import Pivot, search_pivot
 from ptarate.model.populations.registry import population_class
 from ptarate.model.populations.shapes import gauss_legendre
+from ptarate.model.priors.annealing import Annealed
 from ptarate.model.priors.vector import PriorVector
 from ptarate.model.signals.registry import SIGNALS
 
@@ -28,6 +30,10 @@ _LABELS = {
     "snr": "catalog SNR",
 }
 _BATCH = 256
+# Draws given a count come from annealing below this acceptance, and a summary's if they would take so many proposals.
+_RARE, _MOST_PROPOSALS = 1e-3, 1_000_000
+_PARTICLES = 4800
+_SLOWDOWN = 8  # a slow density gets this many times fewer draws
 
 
 class Model:
@@ -59,6 +65,7 @@ class Model:
         self.labels = {**_LABELS, **self.population.labels}
         self.lambda_limits: Bounds = settings.limits.get("lambda") or (0.0, np.inf)
         self.log10_A_limits: Bounds = settings.limits.get("log10_A") or (-np.inf, np.inf)
+        self._annealed: dict[int, Annealed] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, self._arguments  # addresses do not outlive the process
@@ -78,6 +85,9 @@ class Model:
             constants=adapter.constants,
             strain=address_of(self.signal.source_strain, kernels.STRAIN_SIGNATURE),
             hyperprior=self.priors.compiled,
+            rate_factor=kernels.NO_FACTOR if self.rate_factor is None else self.rate_factor,
+            unit_hyper=np.zeros(len(self.names)),
+            unit_derived=np.full(3, np.nan),
             lambda_limits=self.lambda_limits,
             log10_A_limits=self.log10_A_limits,
             t0_mjd=self.t0_mjd,
@@ -91,6 +101,30 @@ class Model:
             fixed_count=kernels.FREE if self.count == "free" else self.count,
             background=bool(self.population.background),
         )
+
+    @cached_property
+    def rate_factor(self) -> int | None:
+        """The place of the hyperparameter that the population declares as its `log10_rate_factor`."""
+        name = self.population.log10_rate_factor
+        if name is not None and name not in self.names:
+            raise InputError(
+                f"population.model: its log10_rate_factor is {name!r}, which is none of {', '.join(self.names)}."
+            )
+        return None if name is None else self.names.index(name)
+
+    @cached_property
+    def pivot(self) -> Pivot | None:
+        """A free hyperparameter in which the population's log10 A is linear: the declared one, or else one found."""
+        if not self.population.background:
+            return None
+        if self.rate_factor is not None and self.free[self.rate_factor]:
+            return Pivot(self.rate_factor, 0.5)
+        return search_pivot(self.priors, lambda rows: self.derive(rows)[:, 1])
+
+    def affordable(self, draws: int) -> int:
+        """How many draws to spend on this population, where a fast compiled one would get so many."""
+        fast = self.adapter.methods[kernels.LOG_DENSITY] and not self.population.slow_density
+        return draws if fast else draws // _SLOWDOWN
 
     def _rows(self, hyper: ArrayLike) -> np.ndarray:
         return np.array(hyper, dtype=float, order="C").reshape(-1, len(self.names))
@@ -135,8 +169,14 @@ class Model:
     def draw_hyper(
         self, rng: np.random.Generator, count: int | None = None, size: int | None = None
     ) -> np.ndarray:
-        """From the hyperprior π(Λ), or given a count n from π(Λ) p(k = n | λ(Λ)), by rejection."""
+        """From the hyperprior π(Λ), or given a count n from π(Λ) p(k = n | λ(Λ)), by rejection.
+
+        The count may pull a prior with tails further out than rejection can follow. Annealing then takes over.
+        """
         wanted = 1 if size is None else size
+        if count is not None and self.priors.shaped.any() and self._acceptance[count] < _RARE:
+            draws = self._draw_annealed(rng, count, wanted)
+            return draws[0] if size is None else draws
         kept: list[np.ndarray] = []
         tried = found = 0
         ceiling = 1.0 if count is None else self._count_ceiling[count]
@@ -160,6 +200,33 @@ class Model:
             tried, found = tried + len(hyper), found + int(accept.sum())
         draws = np.concatenate(kept)[:wanted]
         return draws[0] if size is None else draws
+
+    def draw_before_data(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        """What a fit would give without data, for comparison. A fixed count is knowledge, and weighs the draws."""
+        if self.count == "free" or not self.free.any():
+            return self.draw_hyper(rng, size=size)
+        if self._acceptance[self.count] * self.affordable(_MOST_PROPOSALS) < size:
+            return self._draw_annealed(rng, self.count, size)
+        return self.draw_hyper(rng, self.count, size)
+
+    def _log_count_chances(self, hyper: np.ndarray) -> np.ndarray:
+        """ln p(k | λ) for each row and each k, and −∞ outside `population.limits`."""
+        derived = self.derive(hyper)
+        passes = self._passes_limits(derived)
+        return np.where(passes[:, None], self.log_count_prior(np.where(passes, derived[:, 0], 0)), -np.inf)
+
+    @cached_property
+    def _acceptance(self) -> np.ndarray:
+        """For each count, the share of the proposals that rejection keeps."""
+        chances = np.exp(self._log_count_chances(self.priors.draw(np.random.default_rng(0), 4096)))
+        return chances.mean(axis=0) / np.maximum(self._count_ceiling, np.finfo(float).tiny)
+
+    def _draw_annealed(self, rng: np.random.Generator, count: int, size: int) -> np.ndarray:
+        if count not in self._annealed:
+            self._annealed[count] = Annealed(
+                self.priors, lambda rows: self._log_count_chances(rows)[:, count], self.affordable(_PARTICLES)
+            )
+        return self._annealed[count].draw(rng, size)
 
     @cached_property
     def _count_ceiling(self) -> np.ndarray:

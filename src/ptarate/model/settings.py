@@ -34,7 +34,7 @@ def parse_campaign(content: Mapping[str, Any], base: Path | None = None) -> Camp
 def _with_population(content: dict[str, Any], base: Path) -> dict[str, Any]:
     block = content.get("population")
     if not isinstance(block, Mapping) or not isinstance(block.get("model"), str):
-        raise InputError("population.model is required: toy, middleton, or package.module:Name")
+        raise InputError("population.model is required: toy, middleton, galaxies, or package.module:Name")
     model = locate(block["model"], base)
     population = population_class(model)
     if clashes := [name for name in population.priors if name in _RESERVED]:

@@ -6,15 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ptarate.model.hierarchy import Model
-from ptarate.model.populations.kernels import LOG_DENSITY
 from ptarate.reports.plot import Plot
 from ptarate.reports.results import FitResult
 from ptarate.reports.style import BLUE, TRUTH, legend_above, panels
 
 BANDS = {99.7: 0.15, 95: 0.25, 68: 0.45}  # the credible level in percent, and its opacity
 POINTS = 40
-# Each curve costs thousands of evaluations of the density, which are slow for a population in plain Python.
-COMPILED_CURVES, PYTHON_CURVES = 2000, 300
+CURVES = 2000  # each costs thousands of evaluations of the density
 MOST_DECADES = 12  # an exponential cut-off would otherwise flatten all else
 Y_LABELS = {
     "log10_chirp_mass": r"$d\lambda\,/\,d\log_{10}\mathcal{M}$ [dex$^{-1}$]",
@@ -26,7 +24,7 @@ def intensity(result: FitResult) -> Plot:
     model, domain, truth = result.model, result.campaign.population.domain, result.true_values
     light, heavy = np.log10(domain.chirp_mass)
     grids = np.linspace(light, heavy, POINTS), np.linspace(*domain.distance_mpc, POINTS)
-    most = COMPILED_CURVES if model.adapter.methods[LOG_DENSITY] else PYTHON_CURVES
+    most = model.affordable(CURVES)
     draws = np.column_stack([result.fit.posterior.draws[name] for name in model.names])
     draws = draws[np.linspace(0, len(draws) - 1, min(most, len(draws))).astype(int)]
     posterior = _curves(model, draws, grids)
@@ -58,9 +56,9 @@ def _curves(model: Model, points: np.ndarray, grids: tuple[np.ndarray, np.ndarra
 
 
 def _extremes(model: Model, tries: int) -> np.ndarray:
-    """Points of the prior, mostly on the faces and corners of its box, where the envelope is reached."""
+    """Points of the prior, mostly on the faces and corners of its bulk, where the envelope is reached."""
     share = np.clip(np.random.default_rng(0).uniform(-1, 2, (tries, len(model.names))), 0, 1)
-    low, high = np.transpose(model.bounds)
+    low, high = model.priors.bulk.T
     points = np.unique(np.clip(low + share * (high - low), low, high), axis=0)
     return points[np.isfinite(model.log_hyperprior(points))]
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ptarate.base.streams import Stage, stream
 from ptarate.calibration.table import read_table
 from ptarate.calibration.verdict import Calibration, calibrate
 from ptarate.config.schema import Campaign
@@ -22,6 +23,7 @@ from ptarate.results.records import Record, read_records
 from ptarate.simulation.truth import Truth
 
 MOST_DRAWS = 4000
+PRIOR_DRAWS = 20_000
 _REPORTED = ("realization", "status", "k_true", "p_k", "reasons", "warnings", "cpu_s", "log")
 
 
@@ -72,6 +74,17 @@ class FitResult(Result):
     def posterior(self) -> Posterior:
         """With no more draws than a figure needs."""
         return self.fit.posterior.thinned(MOST_DRAWS)
+
+    @cached_property
+    def prior_draws(self) -> dict[str, np.ndarray]:
+        """What the population's and the spectrum's varying columns would hold without data, given any fixed count."""
+        model, rng = self.model, stream(self.campaign.seed, Stage.PRIOR)
+        hyper, spectrum = model.draw_before_data(rng, PRIOR_DRAWS), model.background
+        columns = dict(zip(model.names, hyper.T, strict=True))
+        derived = ("lambda", "log10_A") if spectrum.tied else ("lambda",)
+        columns |= dict(zip(derived, model.derive(hyper).T, strict=False))
+        columns |= dict(zip(spectrum.names, spectrum.priors.draw(rng, PRIOR_DRAWS).T, strict=True))
+        return {name: values for name, values in columns.items() if np.ptp(values) > 0}
 
     @cached_property
     def truth(self) -> Truth | None:

@@ -13,6 +13,7 @@ COLUMN, PAGE = 3.4, 7.0  # inches
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 # Curves that share a panel differ in their dashes too, for print in grey.
 SERIES: tuple[tuple[str, Any], ...] = ((BLUE, "-"), (ORANGE, "-."), (GREEN, ":"))
+PRIOR = "#D4D4D4"
 TRUTH: dict[str, Any] = {"color": RED, "linestyle": "--", "linewidth": 0.9}
 
 RC: dict[Any, Any] = {

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ptarate.reports.style import COLUMN, PAGE, SERIES, TRUTH, plain
+from ptarate.reports.style import COLUMN, PAGE, PRIOR, SERIES, TRUTH, plain
 
 LEVELS = (0.68, 0.95)
 Columns = Mapping[str, np.ndarray]
@@ -24,8 +24,12 @@ def triangle(
     truths: Columns,
     bins: int,
     smooth: float,
+    prior: Columns | None = None,
 ) -> Figure:
-    """Contours of up to three samples in the quantities of `labels`. A quantity may have many truths."""
+    """Contours of up to three samples in the quantities of `labels`. A quantity may have many truths.
+
+    Draws of the `prior` are shown behind each quantity's histogram.
+    """
     names, size = list(labels), len(labels)
     side = COLUMN if size <= 5 else PAGE
     figure = Figure(figsize=(side, side))
@@ -57,11 +61,18 @@ def triangle(
                     contours.remove()
                 if number == 0:
                     axes.set_facecolor(to_rgba(colour, 0.15))
+    behind = {name: values for name, values in (prior or {}).items() if name in names}
+    for name, values in behind.items():
+        counts, edges = np.histogram(values, bins, (limits[name][0], limits[name][1]))
+        density = counts / (len(values) * np.diff(edges))
+        figure.axes[names.index(name) * (size + 1)].stairs(density, edges, fill=True, color=PRIOR, zorder=0)
     _finish(figure, [labels[name] for name in names], [np.atleast_1d(truths.get(name, [])) for name in names])
     handles: list[Artist] = [
         Line2D([], [], color=colour, linestyle=dashes) for colour, dashes in SERIES[: len(samples)]
     ]
     texts = [plain(name) for name in samples]
+    if behind:
+        handles, texts = [*handles, Patch(color=PRIOR)], [*texts, "prior"]
     if any(to_rgba(axes.get_facecolor())[3] < 1 and not axes.collections for axes in figure.axes):
         handles, texts = [*handles, Patch(color=to_rgba(SERIES[0][0], 0.15))], [*texts, "no contours: flat"]
     if any(name in truths for name in names):

@@ -76,6 +76,12 @@ def _hyperparameters(model: "Model", chosen: Mapping[str, float], rng: np.random
         raise InputError(
             f"injection.hyperparameters lacks {', '.join(missing)}. Give all that are free, or none."
         )
+    for name, (least, most) in model.population.allowed.items():
+        if name in chosen and not least <= chosen[name] <= most:
+            raise InputError(
+                f"injection.hyperparameters.{name} is {chosen[name]:g}, but the population is defined only from "
+                f"{least:g} to {most:g}."
+            )
     return np.array([chosen.get(name, low) for name, (low, _) in zip(model.names, model.bounds, strict=True)])
 
 

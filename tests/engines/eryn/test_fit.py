@@ -27,7 +27,7 @@ def test_returns_the_prior_without_a_likelihood():
     )
 
 
-@pytest.mark.parametrize("model", ["toy", "loud"])
+@pytest.mark.parametrize("model", ["toy", "loud", "shaped loud"])
 def test_matches_importance_sampling(model):
     problem = with_settings(problem_of(weak_bursts(model)), "eryn")
     posterior = fit(problem)

@@ -25,7 +25,11 @@ def assert_matches(posterior, model, reference, weights):
 
 
 @pytest.mark.parametrize(
-    ("model", "count"), [("toy", "free"), ("toy", 2), ("loud", "free"), ("middleton", 0), ("middleton", 1)]
+    ("model", "count"),
+    [
+        *(("toy", "free"), ("toy", 2), ("loud", "free"), ("middleton", 0), ("middleton", 1)),
+        *(("shaped toy", "free"), ("shaped loud", "free")),
+    ],
 )
 def test_the_posterior_matches_importance_sampling(model, count):
     analysis = with_sampler(importance.weak_bursts(model, count=count), min_ess=2000)

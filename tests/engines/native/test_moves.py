@@ -13,6 +13,7 @@ PAIRED = (Move.SPLIT, Move.PAIR_STEP)  # among scattered bursts they seldom act
 TOY = [move for move in Move if move not in (Move.AMPLITUDE, *APART, *PAIRED)]
 CASES = [("toy", move) for move in TOY] + [("loud", move) for move in (*TOY, Move.AMPLITUDE)]
 CASES += [("middleton", move) for move in (Move.HYPER, Move.RENEW, Move.AMPLITUDE)]
+CASES += [("shaped loud", move) for move in (Move.HYPER, Move.RENEW, Move.AMPLITUDE)]
 CASES += [("close", move) for move in PAIRED]
 NAMES = [f"{model}-{move.name.lower()}" for model, move in CASES]
 

@@ -14,11 +14,16 @@ ROWS, POOL = 6000, 120_000
 DOMAIN = {"chirp_mass": [1e9, 6e9], "distance_mpc": [300, 900]}
 GLITCHES = {"rate_per_year": 0.025, "log10_slope": [-15.5, -14.1], "max_count": 3}
 RED = {"log10_A": [-15.2, -14.0], "gamma": [2, 4.5]}
+SHAPED = {
+    "log10_A": {"dist": "norm", "loc": -15, "scale": 0.2},
+    "gamma": {"dist": "beta", "a": 5, "b": 2, "scale": 5},
+}
 OF_GLITCHES = (Move.GLITCH_BIRTH, Move.FITTED_GLITCH_BIRTH, Move.GLITCH_STEP, Move.GLITCH_SWAP)
 OF_PROCESSES = (Move.RED_SWEEP, Move.EARTH_TERM, Move.SPECTRUM_STEP)
 CASES = [("red", move) for move in (*OF_PROCESSES, *OF_GLITCHES, Move.FITTED_BIRTH)]
 CASES += [("free", move) for move in (Move.EARTH_TERM, Move.SPECTRUM_STEP, Move.EFAC)]
 CASES += [("amplitude", move) for move in (Move.SPECTRUM_STEP, Move.FITTED_GLITCH_BIRTH, Move.EFAC)]
+CASES += [("shaped", Move.SPECTRUM_STEP)]
 CASES += [("tied", Move.AMPLITUDE), *(("white", move) for move in (*OF_GLITCHES, Move.FITTED_STEP))]
 NAMES = [f"{case}-{move.name.lower()}" for case, move in CASES]
 
@@ -35,6 +40,7 @@ def analysis_of(case):
     background = {
         "free": {"modes": 5, "spectrum": "free", "priors": {"log10_rho": [-7.6, -7.0]}},
         "amplitude": {"modes": 4, "priors": {"log10_A": [-15.5, -14.5]}},
+        "shaped": {"modes": 4, "priors": SHAPED},
         "white": {},
     }[case]
     population, noise = {"domain": DOMAIN, "max_sources": 2}, {"efac": [0.85, 1.15], "glitches": GLITCHES}
@@ -46,7 +52,9 @@ def analysis_of(case):
 def exact(case, beta):
     """Draws of the prior, or resampled from those; and proposals learned from yet another distribution."""
     problem, rng = problems.problem(analysis_of(case)), np.random.default_rng(1)
-    sample = folded.draw_prior(problem, rng, POOL if beta else ROWS, earth=case in ("red", "free", "tied"))
+    sample = folded.draw_prior(
+        problem, rng, POOL if beta else ROWS, earth=case in ("red", "free", "tied", "shaped")
+    )
     earlier = native.to_states(problem, sample.take(slice(12)))
     proposals = learn(problem, earlier, point_of(problem, earlier, 0, 0))
     if beta:

@@ -88,6 +88,13 @@ def test_another_hyperprior_reuses_the_runs(weak):
     assert_matches(posterior, other.model, *weighted(problem, np.random.default_rng(1), 50_000))
 
 
+def test_shaped_priors_match_importance_sampling(weak):
+    problem = replace(weak[0], model=weak_bursts("shaped toy").model)
+    posterior = nested.combine(problem, weak[1], NoCheckpoint())
+    assert posterior.converged, posterior.reasons
+    assert_matches(posterior, problem.model, *weighted(problem, np.random.default_rng(1), 200_000))
+
+
 def test_a_narrow_plain_python_population_refines_the_quadrature():
     population = {"max_sources": 1, "priors": {"centre": 9.4, "width": 0.04}}
     subject = analysis(

@@ -108,3 +108,49 @@ def test_a_faulty_population_is_refused_with_the_cause(tmp_path, right, wrong, m
 def test_limits_that_nothing_passes_are_refused():
     with pytest.raises(InputError, match=r"No point of population\.priors passes"):
         importance.weak_bursts(limits={"lambda": [5, 6]}).check()
+
+
+@pytest.mark.parametrize("root", ["np.sqrt", "__import__('math').sqrt"])
+def test_a_prior_that_reaches_undefined_values_is_named(tmp_path, root):
+    """Only one draw in 30,000 is negative, and the class declares no range."""
+    source = PLAIN.replace("hyper[0], np.nan", f"hyper[0] * {root}(hyper.unused), np.nan")
+    own(tmp_path, source.replace("1.5", '{"dist": "norm", "loc": 2, "scale": 0.5, "range": [0, 4]}')).check()
+    with pytest.raises(InputError, match=r"^population\.priors\.unused reaches -1\.5\d*, where .* `range`"):
+        own(tmp_path, source.replace("1.5", '{"dist": "norm", "loc": 2, "scale": 0.5}')).check()
+
+
+SCALED = PLAIN.replace("hyper[0], np.nan", "10 ** hyper[0], hyper[0] / 2 - 15").replace(
+    "    def derive", '    background, log10_rate_factor = True, "rate"\n\n    def derive'
+)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("10 ** hyper[0]", "hyper[0]", r"λ must be proportional to 10\^rate"),
+        ("hyper[0] / 2 - 15", "hyper[0] - 15", r"A² must be proportional to 10\^rate"),
+        ("- 15, 0.0", "- 15, hyper[0]", "ln N must not depend on rate"),
+        ("2 * 900 * 6)", "2 * 900 * 6) + hyper[0] * 1e-6", "log_density must not depend on rate"),
+        ('True, "rate"', 'True, "rates"', "its log10_rate_factor is 'rates', which is none of"),
+    ],
+)
+def test_a_declared_rate_factor_is_checked(tmp_path, right, wrong, message):
+    with pytest.raises(InputError, match=message):
+        own(tmp_path, SCALED.replace(right, wrong)).check()
+
+
+def test_a_pivot_is_declared_or_else_holds_up_to_the_priors_edges(tmp_path):
+    declared = own(tmp_path, SCALED)
+    declared.check()
+    silent = SCALED.replace('True, "rate"', "True, None").replace("hyper[0] / 2", "hyper[0] / 4")
+    assert declared.model.pivot == (0, 0.5) and own(tmp_path, silent).model.pivot == (0, 0.25)
+    assert own(tmp_path, silent.replace("hyper[0] / 4", "min(hyper[0], 1.999) / 4")).model.pivot is None
+
+
+def test_a_class_that_changes_the_equations_inherits_no_declaration():
+    from ptarate.model.populations.middleton import Middleton
+
+    relabelled, changed = (
+        type("Mine", (Middleton,), members) for members in ({"labels": {}}, {"derive": print})
+    )
+    assert (relabelled.log10_rate_factor, changed.log10_rate_factor) == ("log10_n0", None)

@@ -23,12 +23,16 @@ def overlay(results: Mapping[str, FitResult]) -> Plot:
     first = next(iter(results.values()))
     names = [*first.free_names, "k"]
     figure, axes = panels(len(names), min(len(names), 5), 1.4)
-    bounds = dict(zip(first.model.names, first.model.bounds, strict=True))
+    bounds = dict(zip(first.model.names, first.model.priors.bulk, strict=True))
+    spans = {}
+    for name in first.free_names:
+        values = np.hstack([bounds[name], *(result.fit.posterior.draws[name] for result in results.values())])
+        spans[name] = values.min(), values.max()
     numbers: list[dict[str, Any]] = []
     for number, (engine, result) in enumerate(results.items()):
         (colour, dashes), posterior = SERIES[number], result.fit.posterior
         for panel, name in zip(axes, names[:-1], strict=False):
-            density, edges = np.histogram(posterior.draws[name], BINS, tuple(bounds[name]), density=True)
+            density, edges = np.histogram(posterior.draws[name], BINS, spans[name], density=True)
             panel.stairs(
                 density,
                 edges,

@@ -40,7 +40,7 @@ def _log_prior(prior: Prior, tables: CubeTables, hyper: np.ndarray, leaves: np.n
 def log_priors(
     prior: Prior, tables: CubeTables, hyper: np.ndarray, leaves: np.ndarray, counts: np.ndarray
 ) -> np.ndarray:
-    """ln [ π(Λ) p(k | λ, max_sources) Π p(s | Λ) ] for each row, with p(s | Λ) a density on the cube."""
+    """ln [ p(k | λ, max_sources) Π p(s | Λ) ] for each row that π(Λ) allows, with p(s | Λ) a density on the cube."""
     reference, result = by_reference(prior), np.empty(len(hyper))
     for i in range(len(hyper)):
         result[i] = _log_prior(reference, tables, hyper[i], leaves[i, : counts[i]])

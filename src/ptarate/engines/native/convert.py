@@ -14,24 +14,9 @@ from ptarate.engines.native.state import HEAD, NO_PIVOT, PEAK, Chain, Proposals,
 from ptarate.likelihood.layout import BURST, FOLDED, STRAIN_UNIT
 from ptarate.model.catalog import GLITCH, SOURCE
 from ptarate.model.constants import DAY_S
-from ptarate.model.hierarchy import Model
 from ptarate.model.spectra.adapter import SpectrumAdapter
 
 _SHARED = ("t0_mjd", "cos_theta", "phi", "chirp_mass", "distance_mpc", "mass_ratio")
-
-
-def find_pivot(model: Model) -> tuple[int, float]:
-    """A free hyperparameter in which log10 A is linear, as it is in a log rate, and the slope."""
-    if model.background.tied:
-        points = model.priors.draw(np.random.default_rng(0), 24)
-        log10_A = model.derive(points)[:, 1]
-        for i in np.flatnonzero(model.free):
-            moved = points.copy()
-            moved[:, i] = np.roll(points[:, i], 1)
-            slopes = (model.derive(moved)[:, 1] - log10_A) / (moved[:, i] - points[:, i])
-            if np.ptp(slopes) < 1e-9 * abs(slopes[0]):
-                return int(i), float(np.round(np.median(slopes), 13))
-    return NO_PIVOT, 1.0
 
 
 def new_chain(
@@ -44,7 +29,7 @@ def new_chain(
     model, domain = problem.model, problem.model.domain
     most, size, room = model.max_sources, len(model.names), problem.glitches.most
     loudest = model.signal.strain(domain.chirp_mass[1], domain.distance_mpc[0], domain.mass_ratio[0])
-    pivot, pivot_slope = find_pivot(model)
+    pivot, pivot_slope = (model.background.tied and model.pivot) or (NO_PIVOT, 1.0)
     ramps, amplitudes = np.zeros(room + most + 1, BURST), max(2 * most + room + 1, LANES)
     return Chain(
         like=problem.fast.workspace(most + room + 2),

@@ -11,7 +11,7 @@ from ptarate.engines.native import trial
 from ptarate.engines.native.state import NO_PIVOT, Chain
 from ptarate.likelihood.algebra import copy
 from ptarate.model.populations import kernels as population
-from ptarate.model.priors.kernels import draw_prior
+from ptarate.model.priors.kernels import draw_prior, is_uniform, log_prior, step_shaped
 
 Derived = tuple[float, float, float]  # λ, log10 A and ln N
 REDRAW = 1.0
@@ -28,11 +28,25 @@ def begin(chain: Chain) -> None:
 
 
 @kernel
-def step(chain: Chain, i: int, shortest: float) -> bool:
-    """Give hyperparameter i a Gaussian step, or with REDRAW a draw from its prior. False outside the support.
+def _step_shaped(chain: Chain, i: int, shortest: float) -> float:
+    hyperprior, values = chain.prior.hyperprior, chain.trial_hyper
+    if shortest >= REDRAW:
+        values[i] = draw_prior(hyperprior, chain.rng, i)
+        return 0.0
+    scale = trial.log_uniform(chain, shortest, _LONGEST_STEP)
+    values[i], log_ratio = step_shaped(hyperprior, chain.rng, i, values[i], scale)
+    return log_ratio
 
-    The step is symmetric. Its scale is log-uniform, from the share `shortest` of the prior's width.
+
+@kernel
+def step(chain: Chain, i: int, shortest: float) -> float:
+    """Give hyperparameter i a Gaussian step, or with REDRAW a draw from its prior.
+
+    Returns the log of π(Λ′) q(Λ | Λ′) / π(Λ) q(Λ′ | Λ): 0 for a redraw or under a uniform prior, and −∞ outside the
+    support. The step's scale is log-uniform, from the share `shortest` of the prior's width.
     """
+    if not is_uniform(chain.prior.hyperprior, i):
+        return _step_shaped(chain, i, shortest)
     low, high = chain.prior.hyperprior.low[i], chain.prior.hyperprior.high[i]
     if shortest >= REDRAW:
         chain.trial_hyper[i] = draw_prior(chain.prior.hyperprior, chain.rng, i)
@@ -40,26 +54,28 @@ def step(chain: Chain, i: int, shortest: float) -> bool:
         chain.trial_hyper[i] += (
             (high - low) * trial.log_uniform(chain, shortest, _LONGEST_STEP) * chain.rng.standard_normal()
         )
-    return low <= chain.trial_hyper[i] <= high
+    return 0.0 if low <= chain.trial_hyper[i] <= high else -np.inf
 
 
 @kernel
-def step_at_same_amplitude(chain: Chain) -> bool:
-    """Redraw or step one hyperparameter, and shift the pivot so that log10 A stays. False outside the support.
+def step_at_same_amplitude(chain: Chain) -> float:
+    """Redraw or step one hyperparameter, and shift the pivot so that log10 A stays. Returns what `step` does.
 
-    The shift is a shear, with a Jacobian of 1, and the reverse proposal undoes it.
+    The shift is a shear, with a Jacobian of 1, and the reverse proposal undoes it. So it only adds the pivot's prior.
     """
     prior, hyperprior, pivot = chain.prior, chain.prior.hyperprior, chain.pivot
     if len(hyperprior.free) == 0:
-        return False
+        return -np.inf
     i = hyperprior.free[trial.pick(chain, len(hyperprior.free))]
-    if i == pivot or not step(chain, i, REDRAW if chain.rng.random() < _REDRAW_SHARE else _SHORTEST_STEP):
-        return False
-    if pivot == NO_PIVOT:
-        return True
-    shift = population.derive(prior, chain.trial_hyper)[1] - chain.head[0].log10_A
+    if i == pivot:
+        return -np.inf
+    log_ratio = step(chain, i, REDRAW if chain.rng.random() < _REDRAW_SHARE else _SHORTEST_STEP)
+    if pivot == NO_PIVOT or log_ratio == -np.inf:
+        return log_ratio
+    shift = population.derive_by_scaling(prior, chain.trial_hyper)[1] - chain.head[0].log10_A
     chain.trial_hyper[pivot] -= shift / chain.pivot_slope
-    return hyperprior.low[pivot] <= chain.trial_hyper[pivot] <= hyperprior.high[pivot]
+    before = log_prior(hyperprior, pivot, chain.hyper[pivot])
+    return log_ratio + log_prior(hyperprior, pivot, chain.trial_hyper[pivot]) - before
 
 
 @kernel
@@ -98,9 +114,11 @@ def decide(chain: Chain, derived: Derived, log_ratio: float) -> bool:
 
 
 @kernel
-def decide_with_catalog(chain: Chain) -> bool:
-    """Accept or refuse the trial hyperparameters, with the catalog as it is."""
-    derived, log_ratio = population.derive(chain.prior, chain.trial_hyper), 0.0
+def decide_with_catalog(chain: Chain, log_ratio: float) -> bool:
+    """Accept or refuse the trial hyperparameters, with the catalog as it is. `log_ratio` is the step's own."""
+    if not log_ratio > -np.inf:
+        return False
+    derived = population.derive_by_scaling(chain.prior, chain.trial_hyper)
     if not population.passes_limits(chain.prior, derived[0], derived[1]):
         return False
     for j in range(trial.begin(chain)):

@@ -54,7 +54,7 @@ def warm_up(
 ) -> tuple[HyperChain, np.ndarray]:
     """Start from the best of a few draws from the prior, and learn the covariance. Also returns the draws."""
     start = max(model.draw_hyper(rng, size=_STARTS), key=log_likelihood)
-    widths = np.ptp(model.bounds[model.free], axis=1)
+    widths = model.priors.widths[model.free]
     chain = HyperChain(start, np.diag((widths / 6) ** 2))
     draws = advance(rng, model, log_likelihood, chain, iterations, adapt=True)
     deviations = (draws - draws.mean(axis=0))[:, model.free]
@@ -73,7 +73,7 @@ def advance(
     draws = np.tile(chain.hyper, (iterations // THIN, 1))
     if not model.free.any():
         return draws
-    iterations, (low, high) = THIN * len(draws), model.bounds[model.free].T
+    iterations, priors = THIN * len(draws), model.priors
 
     def whole(free: np.ndarray) -> np.ndarray:
         hyper = chain.hyper.copy()
@@ -81,13 +81,20 @@ def advance(
         return hyper
 
     def redraw(free: np.ndarray, iteration: int, beta: float) -> tuple[np.ndarray, float]:
-        """Draw some hyperparameters from their priors, which mixes best when few mergers say little."""
+        """Draw some hyperparameters from their priors, which mixes best when few mergers say little.
+
+        The Hastings ratio, π(Λ) / π(Λ′), cancels the prior's.
+        """
         chosen = rng.random(len(free)) < rng.uniform(*_CHOSEN_SHARE)
-        return np.where(chosen, rng.uniform(low, high), free), 0.0
+        shares = np.zeros(len(model.free))
+        shares[model.free] = rng.random(len(free))
+        new = np.where(chosen, priors.quantile(shares)[model.free], free)
+        before, after = priors.log_density(np.array([whole(free), whole(new)]))
+        return new, before - after
 
     with tempfile.TemporaryDirectory() as folder:
         sampler = PTSampler(
-            len(low),
+            int(model.free.sum()),
             lambda free: log_likelihood(whole(free)),
             lambda free: float(model.log_hyperprior(whole(free))),
             chain.covariance.copy(),  # it would be overwritten

@@ -1,10 +1,13 @@
 """Before a run: does a population agree with itself? If not, every posterior would be quietly wrong."""
 
+from functools import partial
+
 import numpy as np
 
 from ptarate.base.errors import InputError
 from ptarate.base.streams import Stage, stream
 from ptarate.model.hierarchy import Model
+from ptarate.model.priors.reach import check_allowed, check_reach
 
 _AXES = ("chirp_mass", "distance_mpc", "mass_ratio")
 _POINTS = 5
@@ -18,8 +21,13 @@ _GRIDS = ((40, 20, 10), (160, 64, 24))
 def check_population(model: Model) -> None:
     """Compare the density, its norm and the sampler at a few points of the prior."""
     rng, owner = stream(0, Stage.PRIOR), type(model.population).__name__
+    check_allowed(model.priors, model.population.allowed, owner)
+    _ = model.prior  # a method that cannot be compiled is no fault of the priors
+    check_reach(model.priors, partial(_fault_at, model), f"the population {owner}")
     try:
-        _check_derived(model, model.priors.draw(rng, 64))
+        rows = model.priors.draw(rng, 64)
+        _check_derived(model, rows)
+        _check_rate_factor(model, rows)
         for hyper in model.draw_hyper(rng, size=_POINTS):
             _check_point(model, hyper, rng)
     except InputError as error:
@@ -32,15 +40,57 @@ def _where(model: Model, hyper: np.ndarray) -> str:
     return "At " + ", ".join(f"{name} = {value:.4g}" for name, value in zip(model.names, hyper, strict=True))
 
 
+def _fault_at(model: Model, hyper: np.ndarray) -> str | None:
+    """Why the population is undefined here, or None. A rate that underflows, or overflows a limit, is no fault."""
+    try:
+        with np.errstate(all="ignore"):
+            rate, log10_A, log_norm = model.derive(hyper)
+    except InputError:
+        raise
+    except Exception as error:
+        return f"derive raised {type(error).__name__}: {error}"
+    if not (0 <= rate < np.inf or rate > model.lambda_limits[1]):
+        return f"derive gives λ = {rate:g}, which is no expected count"
+    if not np.isfinite(log_norm) and (rate, log_norm) != (0, -np.inf):
+        return f"derive gives ln N = {log_norm:g} over population.domain"
+    if model.population.background and not log10_A < np.inf:
+        return f"derive gives log10 A = {log10_A:g}, although the class sets `background = True`"
+    return None
+
+
+def _check_rate_factor(model: Model, rows: np.ndarray) -> None:
+    """The sampler relies on the declaration: it derives with the factor at 1, and scales."""
+    if (i := model.rate_factor) is None:
+        return
+    unit, factors = rows.copy(), rows[:, i]
+    unit[:, i] = 0
+    found, at_unit = model.derive(rows), model.derive(unit)
+    sources = model.draw_sources(np.random.default_rng(0), rows, 1)
+    density, unit_density = (model.log_source_density(sources, each) for each in (rows, unit))
+    claims = {
+        "λ must be proportional to 10^{}": (found[:, 0], 10**factors * at_unit[:, 0], 0.0),
+        "A² must be proportional to 10^{}": (found[:, 1], at_unit[:, 1] + factors / 2, 1e-9),
+        "ln N must not depend on {}": (found[:, 2], at_unit[:, 2], 1e-9),
+        "log_density must not depend on {}": (density, unit_density, 1e-9),
+    }
+    for claim, (value, expected, margin) in claims.items():
+        if not np.allclose(value, expected, rtol=1e-10, atol=margin, equal_nan=True):
+            raise InputError(
+                f"It declares log10_rate_factor = {model.names[i]!r}, so {claim.format(model.names[i])}, which does "
+                "not hold. Mend that, or remove the declaration."
+            )
+
+
 def _check_derived(model: Model, rows: np.ndarray) -> None:
     for hyper, (rate, log10_A, log_norm) in zip(rows, model.derive(rows), strict=True):
         where = f"{_where(model, hyper)}, derive gives"
-        if not 0 <= rate < np.inf:
-            raise InputError(f"{where} λ = {rate:g}, which is no expected count. Check population.priors.")
-        if not np.isfinite(log_norm):
-            raise InputError(f"{where} ln N = {log_norm:g}. Check population.priors and population.domain.")
-        if model.population.background and not np.isfinite(log10_A):
-            raise InputError(f"{where} log10 A = {log10_A:g}, although the class sets `background = True`.")
+        if not (0 <= rate < np.inf and np.isfinite(log_norm)) or np.isinf(log10_A):
+            raise InputError(
+                f"{where} λ = {rate:g}, log10 A = {log10_A:g} and ln N = {log_norm:g}. Check population.priors and "
+                "population.domain."
+            )
+        if model.population.background and np.isnan(log10_A):
+            raise InputError(f"{where} log10 A = nan, although the class sets `background = True`.")
         if not model.population.background and not np.isnan(log10_A):
             raise InputError(f"{where} log10 A = {log10_A:g}. Set `background = True`, or return NaN for it.")
         for name, value in (("lambda", rate), ("log10_A", log10_A)):

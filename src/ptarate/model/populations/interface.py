@@ -19,14 +19,26 @@ class Population(ABC):
     `domain.chirp_mass`. `hyper` is also a vector, in the order of `priors`.
     """
 
-    #: Each hyperparameter's default prior: (low, high) is uniform, and a number is fixed.
-    priors: ClassVar[Mapping[str, tuple[float, float] | float]]
+    #: Each hyperparameter's default prior: (low, high) is uniform, a number is fixed, and a dict names a `dist`.
+    priors: ClassVar[Mapping[str, Any]]
+    #: The least and the greatest value of those hyperparameters that have a meaning only in some range.
+    allowed: ClassVar[Mapping[str, tuple[float, float]]] = {}
+    #: The hyperparameter θ, if any, that only scales the rate: λ and A² go as 10^θ, and nothing else depends on it.
+    log10_rate_factor: ClassVar[str | None] = None
     #: Whether `derive` predicts a background.
     background: ClassVar[bool] = False
     #: Defaults for any other key of the campaign file, nested as they are there.
     defaults: ClassVar[Mapping[str, Any]] = {}
     #: Axis labels for the hyperparameters, in matplotlib's mathtext.
     labels: ClassVar[Mapping[str, str]] = {}
+    #: Whether `log_density` takes a microsecond or more although it is compiled. Figures then use fewer draws.
+    slow_density: ClassVar[bool] = False
+
+    def __init_subclass__(cls) -> None:
+        """A class that changes its parent's equations does not inherit what was declared about them."""
+        if vars(cls).keys() & {"derive", "log_density"}:
+            cls.log10_rate_factor = vars(cls).get("log10_rate_factor")
+            cls.allowed = vars(cls).get("allowed", {})
 
     def __init__(self, domain: Domain) -> None:
         self.domain = domain

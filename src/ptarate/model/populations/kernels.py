@@ -19,7 +19,7 @@ DERIVE, LOG_DENSITY, SAMPLE = range(3)
 _call_derive, _call_log_density, _call_sample = map(caller, SIGNATURES.values())
 STRAIN_SIGNATURE = _REAL(_REAL, _REAL, _REAL)
 _call_strain = caller(STRAIN_SIGNATURE)
-FREE = -1
+FREE = NO_FACTOR = -1
 
 
 class Prior(NamedTuple):
@@ -29,6 +29,9 @@ class Prior(NamedTuple):
     constants: np.ndarray
     strain: int  # the address of the signal's method
     hyperprior: CompiledPriors
+    rate_factor: int  # the place of the population's `log10_rate_factor`, or NO_FACTOR
+    unit_hyper: np.ndarray  # the last point that `derive_by_scaling` met, with that factor at 1
+    unit_derived: np.ndarray  # and what `derive` gave there
     lambda_limits: tuple[float, float]
     log10_A_limits: tuple[float, float]
     t0_mjd: tuple[float, float]
@@ -59,6 +62,20 @@ def derive(prior: Prior, hyper: np.ndarray) -> tuple[float, float, float]:
     if prior.methods[DERIVE]:
         return _call_derive(prior.methods[DERIVE], (hyper, prior.constants))
     return _call_python(prior, DERIVE, hyper)
+
+
+@kernel
+def derive_by_scaling(prior: Prior, hyper: np.ndarray) -> tuple[float, float, float]:
+    """`derive`, without calling the population if only its rate factor has changed since the last call."""
+    factor, unit, known = prior.rate_factor, prior.unit_hyper, prior.unit_derived
+    if factor == NO_FACTOR:
+        return derive(prior, hyper)
+    for i in range(len(hyper)):
+        if i != factor and unit[i] != hyper[i]:
+            unit[i], known[0] = hyper[i], np.nan
+    if np.isnan(known[0]):
+        known[0], known[1], known[2] = derive(prior, unit)
+    return 10 ** hyper[factor] * known[0], known[1] + hyper[factor] / 2, known[2]
 
 
 @kernel

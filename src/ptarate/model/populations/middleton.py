@@ -9,17 +9,13 @@ from ptarate.base.intrinsics import rounded
 from ptarate.base.jit import compiled, kernel
 from ptarate.base.named import Named
 from ptarate.model import cosmology
-from ptarate.model.constants import C_M_S, GM_SUN_M3_S2, MPC_M, YEAR_DAYS, YEAR_S
+from ptarate.model.constants import MPC_M, YEAR_DAYS, YEAR_S
 from ptarate.model.populations import shapes
 from ptarate.model.populations.interface import Population
 
 _PIVOT_MASS = 1e7
 _BACKGROUND_MASS = (1e6, 1e11)
 _BACKGROUND_REDSHIFT = (0.0, 5.0)
-# 4 (G M☉)^(5/3) / (3 π^(1/3) c²) f_yr^(−4/3), for a number density per Mpc³.
-_STRAIN_SQUARED = (
-    4 * GM_SUN_M3_S2 ** (5 / 3) / (3 * np.pi ** (1 / 3) * C_M_S**2) * YEAR_S ** (4 / 3) / MPC_M**3
-)
 
 _CATALOG_MASS_NODES, _BACKGROUND_MASS_NODES, _REDSHIFT_NODES = 40, 48, 16
 
@@ -58,6 +54,8 @@ class Middleton(Population):
         "z0": (0.5, 3),
         "log10_m_star": (8, 9),
     }
+    allowed: ClassVar[Mapping[str, tuple[float, float]]] = {"z0": (0, np.inf)}
+    log10_rate_factor = "log10_n0"
     background = True
     defaults: ClassVar[Mapping[str, Any]] = {
         "array": {"toas": 500, "span_mjd": [52000, 60000], "precision_ns": 10},
@@ -86,7 +84,9 @@ class Middleton(Population):
             "catalog_masses": _mass_rule(domain.chirp_mass, _CATALOG_MASS_NODES, 0),
             "catalog_redshifts": _redshift_rule(near, volumes / (1 + near)),
             "all_masses": _mass_rule(_BACKGROUND_MASS, _BACKGROUND_MASS_NODES, 5 / 3),
-            "all_redshifts": _redshift_rule(z, _STRAIN_SQUARED * weights / ((1 + z) ** (4 / 3) * hubble_gyr)),
+            "all_redshifts": _redshift_rule(
+                z, shapes.STRAIN_SQUARED * weights / ((1 + z) ** (4 / 3) * hubble_gyr)
+            ),
         }
 
     @staticmethod

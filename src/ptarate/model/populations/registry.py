@@ -6,6 +6,7 @@ from ptarate.model.populations.interface import Population
 BUILT_IN = {
     "toy": "ptarate.model.populations.toy:Toy",
     "middleton": "ptarate.model.populations.middleton:Middleton",
+    "galaxies": "ptarate.model.populations.galaxies.population:Galaxies",
 }
 _REGISTRY = Registry("population.model", "population", Population, BUILT_IN)
 locate, population_class = _REGISTRY.locate, _REGISTRY.load

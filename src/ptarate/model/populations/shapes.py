@@ -1,10 +1,16 @@
-"""One-dimensional densities that the built-in populations share."""
+"""One-dimensional densities, and a constant, that the built-in populations share."""
 
 import numpy as np
 
 from ptarate.base.jit import kernel
 from ptarate.config.values import Bounds
+from ptarate.model.constants import C_M_S, GM_SUN_M3_S2, MPC_M, YEAR_S
 from ptarate.model.cosmology import lookup, redshift, volume_per_distance
+
+# A² over ∫ Mc^(5/3) (1 + z)^(−1/3) dn: 4 (G M☉)^(5/3) / (3 π^(1/3) c²) f_yr^(−4/3), for a number density per Mpc³.
+STRAIN_SQUARED = (
+    4 * GM_SUN_M3_S2 ** (5 / 3) / (3 * np.pi ** (1 / 3) * C_M_S**2) * YEAR_S ** (4 / 3) / MPC_M**3
+)
 
 _NEARBY_MPC = 1500.0
 _SHELL_RATIO = 1.4

@@ -23,6 +23,7 @@ class Toy(Population):
         "beta": (0, 3),
         "kappa": (-4, 4),
     }
+    allowed: ClassVar[Mapping[str, tuple[float, float]]] = {"lambda": (0, np.inf)}
     labels: ClassVar[Mapping[str, str]] = {"alpha": r"$\alpha$", "beta": r"$\beta$", "kappa": r"$\kappa$"}
 
     def constants(self) -> dict[str, np.ndarray]:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ptarate.base.streams import Stage, stream
 from ptarate.reports.hyper_corner import hyper_corner
 from ptarate.reports.intensity import intensity
+from ptarate.reports.marginals import marginals, moved_text, shifts
 from ptarate.reports.pages.noise import background, pulsar_noise
 from ptarate.reports.pages.page import Page, Section, Table, shown
 from ptarate.reports.pages.provenance import duration, provenance
@@ -17,8 +17,6 @@ from ptarate.reports.recovery import recovery
 from ptarate.reports.results import FitResult
 from ptarate.reports.rhat import rhat
 from ptarate.reports.source_corner import source_corner
-
-PRIOR_DRAWS = 4000
 
 
 def fit_title(result: FitResult) -> str:
@@ -56,7 +54,7 @@ def _mergers(result: FitResult) -> str:
 
 
 def _parameters(result: FitResult) -> Section:
-    truth, prior = result.true_values, _prior_sds(result)
+    truth, prior, shifted = result.true_values, result.prior_draws, shifts(result)
     rows = []
     for name, summary in result.posterior.parameters.items():
         if "_red_noise_" in name:
@@ -64,7 +62,8 @@ def _parameters(result: FitResult) -> Section:
         sd, ratio, ess = summary["sd"], summary.get("rhat"), summary.get("ess")
         values = [summary[key] for key in ("q05", "q50", "q95", "sd")] + ([truth.get(name)] if truth else [])
         row: list[str | None] = [name, *(_to_precision(value, sd) for value in values)]
-        row.append(f"{sd / prior[name]:.2f}" if sd is not None and prior.get(name) else None)
+        row.append(f"{sd / prior[name].std():.2f}" if sd is not None and name in prior else None)
+        row.append(f"{shifted[name].distance:.2f}" if name in shifted else None)
         rows.append([*row, ratio and f"{ratio:.3f}", ess and f"{ess:.0f}"])
     header = [
         "quantity",
@@ -74,11 +73,16 @@ def _parameters(result: FitResult) -> Section:
         "sd",
         *(["truth"] if truth else []),
         "sd / prior sd",
+        "shift",
         "R-hat",
         "ESS",
     ]
-    text = "Where sd / prior sd is near 1, the data have not narrowed the prior."
-    return Section("Parameters", [Table(header, rows), text, hyper_corner({"posterior": result})])
+    text = (
+        "Where sd / prior sd is near 1, the data have not narrowed the prior. The shift is the largest difference "
+        "between the cumulative posterior and the cumulative prior."
+    )
+    figures = marginals(result), hyper_corner({"posterior": result})
+    return Section("Parameters", [moved_text(shifted), Table(header, rows), text, *figures])
 
 
 def _to_precision(value: float | None, sd: float | None) -> str:
@@ -87,19 +91,6 @@ def _to_precision(value: float | None, sd: float | None) -> str:
         return shown(value)
     digits = int(np.floor(np.log10(abs(value))) - np.floor(np.log10(sd))) + 2
     return f"{value:.{min(max(digits, 3), 12)}g}".replace("-", "−")
-
-
-def _prior_sds(result: FitResult) -> dict[str, float]:
-    """Of the hyperparameters and what they imply, before anything is known of the number of mergers."""
-    rng = stream(result.campaign.seed, Stage.PRIOR)
-    draws = result.model.draw_hyper(rng, size=PRIOR_DRAWS)
-    columns = dict(zip(("lambda", "log10_A"), result.model.derive(draws).T, strict=False))
-    columns |= dict(zip(result.model.names, draws.T, strict=True))
-    spectrum = result.model.background
-    if not spectrum.tied:
-        del columns["log10_A"]
-    columns |= dict(zip(spectrum.names, spectrum.priors.draw(rng, PRIOR_DRAWS).T, strict=True))
-    return {name: float(values.std()) for name, values in columns.items() if np.ptp(values) > 0}
 
 
 def _population(result: FitResult) -> Section:

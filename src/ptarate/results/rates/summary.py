@@ -14,7 +14,6 @@ from ptarate.engines.interface import Problem
 from ptarate.engines.posterior import Posterior
 from ptarate.model.cosmology import redshift
 from ptarate.model.hierarchy import Model
-from ptarate.model.populations.kernels import LOG_DENSITY
 from ptarate.results.rates.candidate import candidate
 from ptarate.results.rates.density import rate_density, total_rate
 from ptarate.results.rates.evidence import bayes_factor
@@ -23,7 +22,6 @@ from ptarate.results.rates.strain import LEVEL, strain_limits
 
 _DRAWS = 20_000
 _CURVE_SHARE = 10  # a curve costs about this many local rates
-_PYTHON_SLOWDOWN = 8  # a population in plain Python gets this many times fewer draws
 _MASSES, _DISTANCES = 25, 12
 _QUANTILES = {"q05": 0.05, "q16": 0.16, "q50": 0.5, "q84": 0.84, "q95": 0.95}
 _PRIOR_DOMINATED_FACTOR = 1.25
@@ -37,15 +35,15 @@ def summarize(
     prior_rng, bayes_rng, strain_rng = (
         stream(problem.seed, Stage.LIMITS, problem.realization, i) for i in range(3)
     )
-    size = _DRAWS if model.adapter.methods[LOG_DENSITY] else _DRAWS // _PYTHON_SLOWDOWN
-    prior = model.draw_hyper(prior_rng, size=size)
-    prior_lambda = model.derive(prior)[:, 0]
+    size, prior = model.affordable(_DRAWS), model.draw_before_data(prior_rng, _DRAWS)
+    prior_lambda, prior = model.derive(prior)[:, 0], prior[:size]
     drawn, few = (hyper_at(model, posterior, spread_rows(posterior, n)) for n in (size, size // _CURVE_SHARE))
 
     nearest = np.array(model.domain.distance_mpc[:1])
     (first, last), (start, end) = array.span_mjd, model.t0_mjd
     rates: dict[str, Any] = {
         "level": LEVEL,
+        "assumed_count": None if model.count == "free" else model.count,
         "lambda": _limits(posterior.draws["lambda"], prior_lambda),
         "local_rate": {
             **_limits(*(total_rate(model, hyper, nearest) for hyper in (drawn, prior))),

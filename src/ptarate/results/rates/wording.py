@@ -37,6 +37,11 @@ def headline(rates: Mapping[str, Any]) -> list[str]:
         f"Local merger rate, for chirp masses from {light:.3g} to {heavy:.3g} solar masses: "
         f"below {_limit(local, ' per Mpc³ per Gyr')}",
     ]
+    if (count := rates.get("assumed_count")) is not None:
+        lines.append(
+            f"The number of mergers was not searched for: population.count assumes {count}. These limits rest on "
+            "that, and so do the prior's."
+        )
     if rates["bayes_factor"]:
         lines.append(_bayes_factor(rates["bayes_factor"]))
     curve = rates["strain_limit"]["epoch"]

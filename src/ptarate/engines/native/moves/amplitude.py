@@ -14,16 +14,16 @@ _WIDE_DEX, _WIDE_PIVOT_SHARE, _NARROW_PIVOT_SHARE = 1.0, 0.8, 0.2
 
 @kernel
 def amplitude(chain: Chain) -> bool:
-    """A symmetric Gaussian step of one hyperparameter, with the others and the catalog held. The ratio is `hyper`'s."""
+    """A Gaussian step of one hyperparameter, with the others and the catalog held. The ratio is `hyper`'s."""
     hyperprior, pivot = chain.prior.hyperprior, chain.pivot
     if len(hyperprior.free) == 0:
         return False
     reach_dex, through_pivot = np.inf, False
     if pivot != NO_PIVOT:
-        reach_dex = abs(chain.pivot_slope) * (hyperprior.high[pivot] - hyperprior.low[pivot])
+        reach_dex = abs(chain.pivot_slope) * hyperprior.width[pivot]
         share = _WIDE_PIVOT_SHARE if reach_dex > _WIDE_DEX else _NARROW_PIVOT_SHARE
         through_pivot = chain.rng.random() < share
     i = pivot if through_pivot else hyperprior.free[trial.pick(chain, len(hyperprior.free))]
     hyperparameters.begin(chain)
     shortest = min(max(_FINEST_DEX / reach_dex, _SHORTEST_STEP[0]), _SHORTEST_STEP[1])
-    return hyperparameters.step(chain, i, shortest) and hyperparameters.decide_with_catalog(chain)
+    return hyperparameters.decide_with_catalog(chain, hyperparameters.step(chain, i, shortest))

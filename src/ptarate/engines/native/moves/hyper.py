@@ -9,9 +9,9 @@ from ptarate.engines.native.state import Chain
 def hyper(chain: Chain) -> bool:
     """The catalog stays, so the Metropolis-Hastings ratio (Hastings 1970) is
 
-        r = p(k | λ′) / p(k | λ) × Π p(s | Λ′) / p(s | Λ) × (L′ / L)^β,
+        r = H p(k | λ′) / p(k | λ) × Π p(s | Λ′) / p(s | Λ) × (L′ / L)^β,
 
-    where L′ = L unless the background changes.
+    where H holds the hyperprior and the proposal, and L′ = L unless the background changes.
     """
     hyperparameters.begin(chain)
-    return hyperparameters.step_at_same_amplitude(chain) and hyperparameters.decide_with_catalog(chain)
+    return hyperparameters.decide_with_catalog(chain, hyperparameters.step_at_same_amplitude(chain))

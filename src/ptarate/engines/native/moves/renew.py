@@ -1,5 +1,7 @@
 """Draw a hyperparameter and the quiet sources afresh together. Apart, each would hold the other in place."""
 
+import numpy as np
+
 from ptarate.base.jit import kernel
 from ptarate.engines.native import hyperparameters, trial
 from ptarate.engines.native.state import Chain
@@ -16,14 +18,15 @@ def renew(chain: Chain) -> bool:
 
     The redrawn sources' densities cancel against their proposals', which leaves
 
-        r = p(k | λ′) / p(k | λ) × Π_loud p(s | Λ′) / p(s | Λ) × (L′ / L)^β.
+        r = H p(k | λ′) / p(k | λ) × Π_loud p(s | Λ′) / p(s | Λ) × (L′ / L)^β.
 
     A proposal that makes a quiet source loud is refused, since the reverse move would not redraw it.
     """
     hyperparameters.begin(chain)
-    if chain.rng.random() < _HYPER_SHARE and not hyperparameters.step_at_same_amplitude(chain):
+    log_ratio = hyperparameters.step_at_same_amplitude(chain) if chain.rng.random() < _HYPER_SHARE else 0.0
+    if not log_ratio > -np.inf:
         return False
-    derived, log_ratio = population.derive(chain.prior, chain.trial_hyper), 0.0
+    derived = population.derive_by_scaling(chain.prior, chain.trial_hyper)
     if not population.passes_limits(chain.prior, derived[0], derived[1]):
         return False
     if hyperparameters.changes_amplitude(chain, derived):

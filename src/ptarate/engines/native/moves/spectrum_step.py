@@ -12,7 +12,7 @@ from ptarate.engines.native import trial
 from ptarate.engines.native.state import Chain
 from ptarate.likelihood.algebra import copy
 from ptarate.likelihood.layout import FOLDED, KEPT, TRIAL
-from ptarate.model.priors.kernels import draw_prior, log_prior
+from ptarate.model.priors.kernels import draw_prior, is_uniform, log_prior, step_shaped
 from ptarate.model.spectra.kernels import set_shape
 
 _PRIOR_SHARE, _DIFFERENCE_SHARE = 0.2, 0.65
@@ -40,6 +40,9 @@ def _propose(chain: Chain) -> float:
         multiple, together = trial.log_uniform(chain, *_MULTIPLE), len(values) <= _FEW and rng.random() < 0.75
         for j in range(len(values)):
             values[j] += multiple * (one[j] - other[j]) * (together or j == i)
+    elif not is_uniform(priors, i):
+        values[i], log_ratio = step_shaped(priors, rng, i, values[i], trial.log_uniform(chain, *_STEP))
+        return log_ratio
     else:
         values[i] += (
             (priors.high[i] - priors.low[i]) * trial.log_uniform(chain, *_STEP) * rng.standard_normal()
