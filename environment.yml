@@ -35,4 +35,5 @@ dependencies:
       - ptmcmcsampler>=2.1.4,<2.2
       - snakemake>=9.27,<10
       - snakemake-executor-plugin-slurm>=2.6,<2.7
+      - snakemake-executor-plugin-slurm-jobstep>=0.6,<0.7
       - --editable .
