@@ -17,4 +17,4 @@ background:
   modes: 5
   priors:
     log10_A: {dist: norm, loc: -15, scale: 0.25}
-sampler: {min_ess: 100, native: {block: 12000}}
+sampler: {chains: 2, min_ess: 100, native: {block: 12000}}

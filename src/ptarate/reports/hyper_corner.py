@@ -35,11 +35,11 @@ def hyper_corner(results: Mapping[str, FitResult]) -> Plot | None:
         truths,
         bins=20,
         smooth=1.4,
-        prior=first.prior_draws,
+        prior=first.prior_draws if len(results) == 1 else None,  # each fixed count has a prior of its own
     )
     numbers = [{"series": key, **sample} for key, sample in samples.items()]
     numbers += [{"series": "truth", **truths}] if truths else []
-    caption = "The posterior of the hyperparameters for one data set, with smoothed 68 and 95% contours. "
-    caption += "The prior is in grey."
+    caption = "The posterior of the hyperparameters for one data set, with smoothed 68 and 95% contours."
+    caption += " The prior is in grey." * (len(results) == 1)
     converged = all(result.posterior.converged for result in results.values())
     return Plot("hyper_corner", figure, caption, numbers, converged)
