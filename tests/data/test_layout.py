@@ -56,6 +56,11 @@ def test_the_releases_layouts_are_paired_from_their_top_folder(tmp_path, pairs, 
     assert paired(tmp_path) == pairs
 
 
+def test_one_pulsars_folder_is_read_without_its_neighbours(tmp_path):
+    make(tmp_path, *(f"{name}/{name}.{kind}" for name in (A, B) for kind in ("par", "tim")))
+    assert paired(tmp_path, A) == [(f"{A}/{A}.par", f"{A}/{A}.tim")]
+
+
 def test_an_ambiguous_choice_lists_the_candidates_and_the_key(tmp_path):
     make(
         tmp_path,

@@ -203,15 +203,28 @@ def test_both_programs_agree_with_tempo2_on_its_own_files(folder, tempo2, tmp_pa
 
 
 @pytest.mark.parametrize("shapiro", ["H3 3e-7\nSTIG 0.9", "H3 3e-7\nH4 3e-7"])
-def test_both_programs_agree_on_the_gmrt_the_shapiro_delay_and_what_is_fitted(folder, tempo2, shapiro):
-    write_partim(folder, site="gmrt", toas=20)
+def test_both_programs_agree_on_the_shapiro_delay_and_on_what_is_fitted(folder, tempo2, shapiro):
+    write_partim(folder, site="AXIS", toas=20)
     edit_toas(folder, lambda i, words: later(words, 4000 * i))
     (folder / f"{NAME}.par").write_text(TEMPO2_PAR.replace("ELL1", "ELL1H").replace("FB1 1e-20 1", shapiro))
-    (folder / "gps2utc.clk").write_text("# UTC(GPS) UTC\n50000 0\n60000 0\n")
-    (folder / "gmrt2gps.clk").write_text("# UTC(GMRT) UTC(GPS)\n50000 0\n60000 0\n")
     ours, theirs = read_one(folder, "pint", check=False), read_one(folder, "tempo2", check=False)
     assert np.std(ours.residuals_s - theirs.residuals_s) < 2e-8
     assert ours.design.shape == theirs.design.shape
+
+
+@pytest.mark.parametrize(("x_m", "warned"), [(1657059.36, False), (1656342.3, True)])
+def test_a_tempo2_that_misplaces_the_gmrt_is_named(folder, tempo2, tmp_path, monkeypatch, x_m, warned):
+    write_partim(folder, site="gmrt", toas=12, f0="0.001")
+    (tmp_path / "runtime/observatory").mkdir(parents=True)
+    for entry in set(tempo2.runtime.iterdir()) - {tempo2.runtime / "observatory"}:
+        (tmp_path / "runtime" / entry.name).symlink_to(entry)
+    (tmp_path / "runtime/observatory/aliases").write_text("gmrt r\n")
+    (tmp_path / "runtime/observatory/observatories.dat").write_text(
+        f"{x_m} 5797913.14 2073026.71 GMRT gmrt\n"
+    )
+    monkeypatch.setenv("TEMPO2", str(tmp_path / "runtime"))
+    caveats = read_one(folder, "tempo2", check=False).caveats
+    assert any("GMRT 717 m from" in caveat for caveat in caveats) == warned
 
 
 def test_an_ephemeris_beside_the_data_is_used(folder, timing):

@@ -27,7 +27,7 @@ from ptarate.data.readers.partim import Pair
 from ptarate.data.readers.tempo2_install import Tempo2, find_tempo2
 from ptarate.data.readers.timed import INSTALL_TEMPO2, TRY_TEMPO2, BeyondPint
 
-_CONVERSION_VERSION = 3  # raise it when the same files and programs would give another pulsar
+_CONVERSION_VERSION = 4  # raise it when the same files and programs would give another pulsar
 _log = logging.getLogger("ptarate")
 
 

@@ -130,7 +130,7 @@ def check_complete(folder: Path, pulsars: Sequence[Candidates]) -> None:
     folder = folder.resolve()
     paired = {tim for each in pulsars for _, tims in each.pars for tim in tims}
     folders = {folder} | {tim.parent for tim in paired}
-    for home in {folder, *(each.home for each in pulsars)}:
+    for home in {folder, *(each.home for each in pulsars if each.home.is_relative_to(folder))}:
         folders |= {each for each in _walk(home, 1) if NAME.search(each.name) and each != home}
     spare = {tim for each in folders for tim in files_in(each, ".tim")} - paired
     spare = {tim for tim in spare if not any(_partners(each.pars[0][0], [tim]) for each in pulsars)}

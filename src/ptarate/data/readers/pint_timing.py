@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from contextlib import nullcontext
 from dataclasses import replace
 from io import StringIO
 from pathlib import Path
@@ -22,7 +21,7 @@ from ptarate.data.readers.beside import Auxiliary
 from ptarate.data.readers.clocks import gap_caveat, measured_span, uncovered
 from ptarate.data.readers.par import Par
 from ptarate.data.readers.partim import Pair
-from ptarate.data.readers.pint_offline import ClockLog, local_ephemeris, offline_pint, sites_of_tempo2
+from ptarate.data.readers.pint_offline import ClockLog, local_ephemeris, offline_pint
 from ptarate.data.readers.pint_par import pint_inputs
 from ptarate.data.readers.tim import Tim
 from ptarate.data.readers.timed import (
@@ -80,7 +79,7 @@ def load(par: Par, tim: Tim, auxiliary: Auxiliary) -> tuple[Any, Any]:
     model = _model(par, text)
     try:
         ephemeris = local_ephemeris(model.EPHEM.value, auxiliary.ephemeris(model.EPHEM.value or "", ".bsp"))
-        with TemporaryDirectory() as scratch, sites_of_tempo2() if par.made_for_tempo2 else nullcontext():
+        with TemporaryDirectory() as scratch:
             (plain := Path(scratch) / "pulsar.tim").write_text(tim.text(flags), encoding="utf-8")
             toas = get_TOAs(plain, model=model, ephem=ephemeris, planets=True)
         # A mask that selects no TOA, as after a cut, is harmless here, but PINT refuses to fit it.

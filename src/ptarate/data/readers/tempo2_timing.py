@@ -4,7 +4,8 @@ import os
 import re
 import shutil
 import subprocess
-from collections.abc import Callable
+from collections.abc import Callable, Container
+from math import dist
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -28,6 +29,9 @@ _BARYCENTRE = ("@", "bat")
 _WITHOUT_CLOCK = (*_BARYCENTRE, "stl", "stl_fbat")
 _IDEAL_SITES = ("coe", "axi")  # their TOAs are in UTC
 _OVERRIDES = ("TEMPO2_CLOCK_DIR", "TEMPO2_ALIAS")  # the clocks that are reported must be those that are used
+# As InPTA gives it. Only with this position does its DR2 have the χ² that its par files state.
+_GMRT_M = (1657059.36, 5797913.14, 2073026.71)
+_SAME_SITE_M = 30  # 100 ns of light travel
 _UNKNOWN = re.compile(r"Unknown parameter in par file:\s+(\S+)")
 _REMARKS = re.compile(r"CHI2R?|DMDATA|DMRES|INFO|ECL|SWM|NHARMS|K96|DMX((EP|F1|F2)_\d+)?")
 
@@ -66,7 +70,7 @@ def convert(pair: Pair, auxiliary: Auxiliary, tempo2: Tempo2) -> Pulsar:
         design=design[:, design.any(axis=0)],
         solar_wind_dm=unit_dm(results["to_sun_s"], direction),
         provenance=Provenance(f"tempo2 {results['version']}", tuple(map(str, used)), ephemeris),
-        caveats=(*caveats, *_ignored(par, str(results["log"]))),
+        caveats=(*caveats, *_misplaced(tempo2.runtime, site_clocks), *_ignored(par, str(results["log"]))),
         site_name=site_name,
     )
     return as_pulsar(pair, par, tim, timed)
@@ -105,6 +109,16 @@ def _site_clocks(runtime: Path, par: Par, tim: Tim, site_name: Callable[[str], s
     stated |= dict.fromkeys(_IDEAL_SITES, "UTC")
     codes = map(site_name, (*sites, par.word("TZRSITE")))
     return {code: stated.get(code, f"UTC({code})") for code in codes}
+
+
+def _misplaced(runtime: Path, codes: Container[str]) -> list[str]:
+    """A warning if the files name the GMRT, and this tempo2 has its old position."""
+    row = next((words for words in _site_table(runtime) if words[4].lower() == "gmrt"), None)
+    off_m = dist([float(word) for word in row[:3]], _GMRT_M) if row and "gmrt" in codes else 0
+    return [
+        f"this tempo2 has the GMRT {off_m:.0f} m from InPTA's position, which costs microseconds. In "
+        f"$TEMPO2/observatory/observatories.dat, give it the coordinates {' '.join(map(str, _GMRT_M))}"
+    ] * (off_m > _SAME_SITE_M)
 
 
 def _clock_report(
