@@ -11,7 +11,7 @@ population:
   model: toy
   max_sources: 2
   priors: { lambda: [0.3, 1.5] }
-  domain: { chirp_mass: [4e9, 1e10], distance_mpc: [20, 60], mass_ratio: [1, 3] }
+  domain: { chirp_mass: [4e9, 1e10], distance_mpc: [12, 35], mass_ratio: [1, 3] }
 background:
   modes: 8
   priors: { log10_A: [-15, -14] }

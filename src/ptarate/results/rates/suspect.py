@@ -77,9 +77,11 @@ def suspect(views: Sequence[PulsarView]) -> dict[str, Any] | None:
             left = [best_gain(rest, everything) - best_gain(rest, others) for rest in rests]
             if min(left) > unexplained:
                 continue
-            p, cause = int(np.argmin(left)), "excursion"
-            binned = views[p].residuals
-            t0_mjd = float(binned["mjd"][np.argmax(np.abs(binned["residual_s"] / binned["error_s"]))])
+            # The trial epochs are too coarse for a very loud glitch to leave nothing unexplained.
+            if p != np.argmin(left) or ramp_gain < _ABOUT_AS_MUCH * gain:
+                p, cause = int(np.argmin(left)), "excursion"
+                binned = views[p].residuals
+                t0_mjd = float(binned["mjd"][np.argmax(np.abs(binned["residual_s"] / binned["error_s"]))])
         if views[p].outlier_gain > max(ramp_gain, _LEAST_GAIN):
             lone = views[p].outlier_gain > _ABOUT_AS_MUCH * gain
             cause, t0_mjd = "outlier" if lone else "excursion", views[p].outlier_mjd
