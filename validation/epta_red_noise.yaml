@@ -9,8 +9,8 @@ array:
   select: [J1024-0719, J1640+2224, J1730-2304, J1744-1134, J1857+0943, J1911+1347, J1918-0642, J2124-3358]
 population:
   model: toy
-  max_sources: 2
-  priors: { lambda: [0.3, 1.5] }
+  max_sources: 1
+  priors: { lambda: [1, 4] }
   domain: { chirp_mass: [4e9, 1e10], distance_mpc: [12, 35], mass_ratio: [1, 3] }
 background:
   modes: 8

@@ -3,10 +3,10 @@
 seed: 1
 realizations: 200
 realizations_per_job: auto
-array: { pulsars: 12, toas: 60, precision_ns: 100 }
+array: { pulsars: 16, toas: 60, precision_ns: 100 }
 population:
   model: toy
-  max_sources: 3
+  max_sources: 2
   priors: { lambda: [0.3, 2] }
   domain: { chirp_mass: [2e9, 1e10], distance_mpc: [100, 300], mass_ratio: [1, 3] }
 noise:
