@@ -10,8 +10,8 @@ array:
 population:
   model: toy
   max_sources: 1
-  priors: { lambda: [1, 4] }
-  domain: { chirp_mass: [4e9, 1e10], distance_mpc: [12, 35], mass_ratio: [1, 3] }
+  priors: { lambda: [1, 4], alpha: [0, 0.7] }
+  domain: { chirp_mass: [2e8, 1e10], distance_mpc: [10, 25], mass_ratio: [1, 3] }
 background:
   modes: 8
   priors: { log10_A: [-15, -14] }
