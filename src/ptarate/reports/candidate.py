@@ -63,8 +63,9 @@ def candidate_residuals(result: FitResult, found: Mapping[str, Any]) -> Plot:
             panel.set_title(f"{plain(pulsar['name'])}: suspect", size=8, pad=2, y=1, color=RED, weight="bold")
     caption = (
         "Each pulsar's residuals in bins of time, with the best draw's bursts in blue; the pulsars that matter most "
-        "come first. The timing model, the noise processes and any glitches are fitted out of both. The grey line is "
-        "the loudest burst's epoch."
+        "come first. The timing model, chromatic noise and any glitches are fitted out, so a ramp shows as a kink. Red "
+        "noise and the background stay in the data, and not in the error bars. The grey line is the loudest "
+        "burst's epoch."
     )
     numbers = [{"pulsar": pulsar["name"], **pulsar["residuals"]} for pulsar in pulsars]
     return Plot("candidate_residuals", figure, caption, numbers, result.posterior.converged)

@@ -32,12 +32,18 @@ class PulsarView:
     ramp_gram: np.ndarray  # ramps × templates
     outlier_mjd: float  # the TOA that the noise explains worst
     outlier_gain: float  # in ln L, were it left free
-    residuals: dict[str, Any]  # in bins of time, less what the timing model and the noise processes absorb
+    residuals: dict[
+        str, Any
+    ]  # in bins of time, less what the timing model and the chromatic processes absorb
 
 
 def view_of(problem: Problem, array: Array, noise: PulsarNoise, point: Points, p: int) -> PulsarView:
     """Of the pulsar with this index, once the point's glitches are subtracted."""
-    pulsar, noise = array.pulsars[p], _noise_at(problem, array, noise, point, p)
+    pulsar, unreddened = (
+        array.pulsars[p],
+        replace(noise, variance_s2=noise.variance_s2 * point.efac[0] ** 2, red=None),
+    )
+    noise = _noise_at(problem, array, noise, point, p)
     low_rank, mjd = low_rank_part(pulsar, noise, array.span_s, fixed_red=True)[0], pulsar.toas_s / DAY_S
     residuals = pulsar.residuals_s - noise.delay_s
     if point.glitches is not None:
@@ -53,7 +59,9 @@ def view_of(problem: Problem, array: Array, noise: PulsarNoise, point: Points, p
     products = columns.T @ weighted[:, :n]
     own_weight = np.maximum(1 / noise.variance_s2 - np.sum(low_rank**2, axis=1), 1e-3 / noise.variance_s2)
     outliers = weighted[:, 0] ** 2 / own_weight / 2
-    signal = weighted[:, 1:n] @ amplitudes(point.catalogs[0])
+    shown = np.column_stack([residuals, columns[:, 1:n] @ amplitudes(point.catalogs[0])])
+    absorbed = low_rank_part(pulsar, unreddened, array.span_s, fixed_red=True)[0]
+    shown = weigh(noise, shown) - absorbed @ (absorbed.T @ shown)
     return PulsarView(
         name=pulsar.name,
         match=products[1:n, 0],
@@ -64,7 +72,7 @@ def view_of(problem: Problem, array: Array, noise: PulsarNoise, point: Points, p
         ramp_gram=products[n:, 1:],
         outlier_mjd=float(mjd[outliers.argmax()]),
         outlier_gain=float(outliers.max()),
-        residuals=_binned(mjd, weigh(noise, np.ones((len(mjd), 1)))[:, 0], weighted[:, 0], signal),
+        residuals=_binned(mjd, weigh(noise, np.ones((len(mjd), 1)))[:, 0], *shown.T),
     )
 
 
