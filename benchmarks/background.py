@@ -53,16 +53,20 @@ def _enterprise_cost(case: Case, points: Points) -> float:
 
 
 def _discovery_costs(case: Case, points: Points) -> tuple[float, float]:
-    """Of one likelihood, and of one with its gradient, both under `jax.jit`."""
+    """Of one likelihood, and of one with its gradient, both under `jax.jit`.
+
+    Its fastest form wants the same red modes in all pulsars. They get 30, though five have from 66 to 100.
+    """
     import discovery as ds
     import jax
 
-    analysis, span_s, pulsars, models = case.analysis, case.analysis.array.span_s, [], []
-    for own, noise, count in zip(
-        analysis.array.pulsars, analysis.noise, case.problem.fast.tables.red_count, strict=True
-    ):
-        psr = SimpleNamespace(
-            name=own.name, toas=own.toas_s, toaerrs=np.sqrt(noise.variance_s2), pos=own.position
+    analysis, pulsars, models = Analysis(case.analysis.campaign, case.analysis.array), [], []
+    analysis.noise = tuple(replace(noise, red=None) for noise in analysis.noise)
+    case = Case(analysis, None, analysis.problem([pulsar.residuals_s for pulsar in analysis.array.pulsars]))
+    for own, noise in zip(analysis.array.pulsars, analysis.noise, strict=True):
+        errors_s = np.sqrt(noise.variance_s2)
+        pulsars.append(
+            psr := SimpleNamespace(name=own.name, toas=own.toas_s, toaerrs=errors_s, pos=own.position)
         )
         psr.Mmat = own.design
         white = ds.makenoise_measurement_simple(
@@ -70,13 +74,13 @@ def _discovery_costs(case: Case, points: Points) -> tuple[float, float]:
         )
         terms = [own.residuals_s - noise.delay_s, white, ds.makegp_timing(psr, svd=True)]
         terms += [ds.makegp_improper(psr, noise.basis_s, constant=1.0)] if noise.basis_s.shape[1] else []
-        red = ds.makegp_fourier(psr, ds.powerlaw, int(count) // 2, T=span_s, name="red_noise")
-        pulsars.append(psr)
-        models.append(ds.PulsarLikelihood([*terms, red]))
+        models.append(ds.PulsarLikelihood(terms))
+    model, span_s = analysis.model, analysis.array.span_s
+    red = ds.makecommongp_fourier(pulsars, ds.powerlaw, model.noise.red_noise.modes, span_s, name="red_noise")
     common = ds.makeglobalgp_fourier(
-        pulsars, ds.powerlaw, ds.hd_orf, analysis.model.background.modes, span_s, name="gw"
+        pulsars, ds.powerlaw, ds.hd_orf, model.background.modes, span_s, name="gw"
     )
-    log_likelihood = ds.GlobalLikelihood(models, globalgp=common).logL
+    log_likelihood = ds.ArrayLikelihood(models, commongp=red, globalgp=common).logL
     rows: list[dict[str, Any]] = [{"gw_log10_A": log10_A, "gw_gamma": 13 / 3} for log10_A in points.log10_A]
     for row, red_noise in zip(rows, points.red_noise, strict=True):
         for psr, (log10_A, gamma) in zip(pulsars, red_noise, strict=True):

@@ -69,7 +69,7 @@ def spectrum_corner(result: FitResult) -> Plot | None:
         return None
     truths = {name: np.array(result.true_values[name]) for name in names if name in result.true_values}
     pooled = {name: np.append(draws[name], truths.get(name, [])) for name in names}
-    limits = {name: (values.min(), values.max()) for name, values in pooled.items()}
+    limits = {name: (v.min() - np.ptp(v) / 12, v.max() + np.ptp(v) / 12) for name, v in pooled.items()}
     samples = {"posterior": {name: draws[name] for name in names}}
     figure = triangle(
         samples, {name: result.label(name) for name in names}, limits, truths, bins=30, smooth=1.0
