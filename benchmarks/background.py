@@ -23,6 +23,7 @@ from ptarate.engines import sample
 from ptarate.likelihood.enterprise import EnterpriseLikelihood
 from ptarate.likelihood.interface import Points
 from ptarate.model.catalog import SOURCE
+from ptarate.model.fourier import hellings_downs, mode_frequencies
 from ptarate.model.settings import parse_campaign
 
 CONFIG = {
@@ -80,6 +81,18 @@ def _discovery_costs(case: Case, points: Points) -> tuple[float, float]:
     common = ds.makeglobalgp_fourier(
         pulsars, ds.powerlaw, ds.hd_orf, model.background.modes, span_s, name="gw"
     )
+    correlation, frequency_hz = (
+        hellings_downs(analysis.array.positions),
+        mode_frequencies(model.background.modes, span_s),
+    )
+
+    def inverse_prior(row: dict[str, Any]) -> tuple[Any, Any]:
+        """As one Kronecker product. Its own, from a block for each pair, has a gradient too large to compile."""
+        variance = ds.powerlaw(frequency_hz, 1 / span_s, row["gw_log10_A"], row["gw_gamma"])
+        inverse = jax.numpy.kron(np.linalg.inv(correlation), jax.numpy.diag(1 / variance))
+        return inverse, len(pulsars) * jax.numpy.log(variance).sum()
+
+    inverse_prior.params, common.Phi_inv = ["gw_log10_A", "gw_gamma"], inverse_prior
     log_likelihood = ds.ArrayLikelihood(models, commongp=red, globalgp=common).logL
     rows: list[dict[str, Any]] = [{"gw_log10_A": log10_A, "gw_gamma": 13 / 3} for log10_A in points.log10_A]
     for row, red_noise in zip(rows, points.red_noise, strict=True):

@@ -7,7 +7,7 @@ from support.stored import stored_fit
 
 from ptarate.engines import sample
 from ptarate.reports.pages.page import Page
-from ptarate.reports.pages.rates import rates
+from ptarate.reports.pages.rates import candidate, rates
 from ptarate.reports.results import FitResult
 from ptarate.results.fit import read_fit, write_fit
 from ptarate.results.rates import summarize
@@ -25,9 +25,8 @@ def test_the_section_shows_the_stored_rates(tmp_path):
     found["strain_limit"]["epoch"]["limit"][0] = found["strain_limit"]["sky"]["limit"][0][0] = None
     write_fit(folder, replace(read_fit(folder), extras={"rates": found}))
 
-    page = (
-        Page("", "", "pass", [], [rates(FitResult(folder))]).write(folder / "report.html").read_text("utf-8")
-    )
+    sections = [build(FitResult(folder)) for build in (rates, candidate)]
+    page = Page("", "", "pass", [], sections).write(folder / "report.html").read_text("utf-8")
     assert f"{found['lambda']['limit']:.3g} (95%)" in page
     assert all(pulsar.name in page for pulsar in analysis.array.pulsars)
     with (folder / "figures" / "strain_limit.csv").open() as file:
