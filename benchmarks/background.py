@@ -1,6 +1,6 @@
 """Effective samples of log10 A for each CPU second, on EPTA DR2 with Hellings-Downs correlations.
 
-The model is a background alone, with γ = 13/3 and each pulsar's red noise. The peers would need days to converge, so
+The model is a background alone, with γ = 13/3 and each pulsar's red noise. The peers would need hours or days, so
 their figures are extrapolated: the measured cost of a step, times the steps for each effective sample in `stand_in`.
 """
 
@@ -12,14 +12,17 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+from arviz_stats.base import array_stats
 
 from benchmarks import stand_in
 from benchmarks.cases import Case
 from benchmarks.timing import Row, best_of, faster
 from ptarate.campaigns.analysis import Analysis
 from ptarate.campaigns.precompile import precompile
+from ptarate.config.sampler import SamplerSettings
 from ptarate.data.noise.terms import RedNoise
-from ptarate.engines import sample
+from ptarate.engines import native, sample
+from ptarate.engines.interface import NoCheckpoint, Problem
 from ptarate.likelihood.enterprise import EnterpriseLikelihood
 from ptarate.likelihood.interface import Points
 from ptarate.model.catalog import SOURCE
@@ -107,8 +110,17 @@ def _discovery_costs(case: Case, points: Points) -> tuple[float, float]:
     return plain / CALLS, with_gradient / CALLS
 
 
+def _sampling_cost(problem: Problem) -> float:
+    """Of one effective sample, warm-up included. It keeps ten times the usual draws, whose number would cap the ESS."""
+    problem = replace(problem, settings=SamplerSettings(min_ess=4000, native={"block": 100_000}))
+    start = time.process_time()
+    parts = [native.run_task(problem, chain, NoCheckpoint()) for chain in range(problem.settings.chains)]
+    seconds = time.process_time() - start
+    return seconds / float(array_stats.ess(np.array([part["draws_head"]["log10_A"] for part in parts])))
+
+
 def background(folder: Path) -> Iterator[Row]:
-    """Our time includes the tables, the warm-up and the dense solves. The peers' includes none of theirs."""
+    """The peers' time is that of sampling alone. Ours is given for that, and for a whole fit with its dense solves."""
     analysis = Analysis(parse_campaign(CONFIG | {"array": {"path": folder}}))
     precompile(analysis.model, "native")
     start = time.process_time()
@@ -116,7 +128,8 @@ def background(folder: Path) -> Iterator[Row]:
     posterior = sample(case.problem)
     if not posterior.converged:
         raise AssertionError(f"the fit did not converge: {posterior.reasons}")
-    ours = (time.process_time() - start) / posterior.parameters["log10_A"]["ess"]
+    whole = (time.process_time() - start) / posterior.parameters["log10_A"]["ess"]
+    ours = {"while sampling": _sampling_cost(case.problem), "in a whole fit": whole}
     points, steps = _points(len(analysis.noise)), stand_in.ptmcmc_steps(case.problem)
     costs = {"enterprise with PTMCMCSampler": (steps, _enterprise_cost(case, points))}
     try:
@@ -125,6 +138,9 @@ def background(folder: Path) -> Iterator[Row]:
         costs["discovery with NUTS"] = stand_in.nuts_steps(case.problem), with_gradient
     except ImportError:
         pass  # discovery, JAX and numpyro are the user's to install
-    for name, (count, each) in costs.items():
-        peer = f"{name}, extrapolated as {count:,.0f} steps of {1e3 * each:.0f} ms"
-        yield faster("One effective sample of log10 A on EPTA DR2", ours, peer, count * each, TARGET)
+    for when, seconds in ours.items():
+        for name, (count, each) in costs.items():
+            peer = f"{name}, extrapolated as {count:,.0f} steps of {1e3 * each:.0f} ms"
+            yield faster(
+                f"One effective sample of log10 A on EPTA DR2, {when}", seconds, peer, count * each, TARGET
+            )
