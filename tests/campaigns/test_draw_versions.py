@@ -18,6 +18,8 @@ from ptarate.engines import sample
 
 STORED = Path(__file__).with_name("draws.json")
 SMALL = {"pulsars": 3, "toas": 30, "precision_ns": 300}
+# With no source or a loud one, `renew` can propose no change. Rounding then decides whether it takes a random number.
+ONE_QUIET = {"count": 1, "domain": {"chirp_mass": [3e8, 6e8], "distance_mpc": [500, 900]}}
 NATIVE = {"chains": 2, "native": {"warmup": 200, "block": 200, "max_moves": 200}}
 ERYN = {"walkers": 4, "temperatures": 2, "warmup": 20, "block": 20, "max_iterations": 20}
 NESTED = {
@@ -35,7 +37,7 @@ KINDS = {
     "eryn": lambda: toy(engine="eryn", eryn=ERYN),
     "nested": lambda: toy(engine="nested", nested=NESTED),
     "background": lambda: problems.analysis("middleton", SMALL, population={"count": 1}, sampler=NATIVE),
-    "sampled red noise": lambda: problems.red_noise_analysis(sampler=NATIVE),
+    "sampled red noise": lambda: problems.red_noise_analysis(population=ONE_QUIET, sampler=NATIVE),
 }
 
 
@@ -54,6 +56,17 @@ def test_the_draws_are_those_of_their_version(kind):
         "A version was raised. Store its draws: see the top of this file."
     )
     assert now["means"] == pytest.approx(stored["means"], rel=1e-5), f"Raise keys.DRAW_VERSIONS[{kind!r}]."
+
+
+@pytest.mark.parametrize("kind", ["native", "background", "sampled red noise"])
+def test_rounding_does_not_move_those_draws(kind):
+    analysis, rng = KINDS[kind](), np.random.default_rng(0)
+    residuals_s, stored = analysis.simulate(0).residuals_s, json.loads(STORED.read_text())[kind]["means"]
+    for _ in range(4):
+        nudged = [values * rng.normal(1, 1e-14, len(values)) for values in residuals_s]
+        assert np.mean(sample(analysis.problem(nudged)).draws["snr"]) == pytest.approx(
+            stored["snr"], rel=1e-5
+        )
 
 
 @pytest.mark.parametrize(
