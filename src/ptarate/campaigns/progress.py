@@ -79,6 +79,7 @@ def _draw_bar(shared: SharedProgress, stop: threading.Event, console: Console) -
         _log.addFilter(above_the_bar)
         try:
             while not stop.wait(_REDRAW_S):
+                bar.tasks[0].total = 1 if shared.tasks else None  # a step that cannot be measured pulses
                 bar.update(task, completed=shared.share, description=shared.outlook(), refresh=True)
         finally:
             _log.removeFilter(above_the_bar)

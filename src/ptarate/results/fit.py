@@ -121,5 +121,6 @@ def _to_parquet(columns: Columns) -> bytes:
 def _from_parquet(content: bytes) -> dict[str, np.ndarray]:
     import pyarrow.parquet as pq
 
-    table = pq.ParquetFile(io.BytesIO(content)).read(use_threads=False)
+    # With `pre_buffer`, a thread of Arrow's may still hold the content when Python exits, and abort the process.
+    table = pq.ParquetFile(io.BytesIO(content), pre_buffer=False).read(use_threads=False)
     return {name: table[name].to_numpy() for name in table.column_names}
