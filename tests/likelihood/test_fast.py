@@ -95,3 +95,5 @@ def test_probe_and_snr_follow_from_the_likelihood(kind):
         return fast.log_likelihood(Points(catalogs, *points[1:]))[0]
 
     assert fast.snr(points)[0] ** 2 == pytest.approx(2 * at_scale(0) - at_scale(1) - at_scale(-1), rel=1e-6)
+    alone = [fast.snr(points._replace(catalogs=points.catalogs[:, [j]], counts=[1]))[0] for j in range(3)]
+    np.testing.assert_allclose(fast.snr_alone(points, points.catalogs[0]), alone, rtol=1e-6)

@@ -114,6 +114,14 @@ class FastLikelihood:
     def snr(self, points: Points) -> np.ndarray:
         return self.evaluate(points)[1]
 
+    def snr_alone(self, point: Points, sources: np.ndarray) -> np.ndarray:
+        """The optimal signal-to-noise ratio of each source alone, under one point's noise."""
+        noise = point._replace(counts=np.zeros(1, np.int64), glitches=None)
+        _, gram = self.probe(noise, sources["t0_mjd"], sources["cos_theta"], sources["phi"])
+        angle = 2 * sources["psi"].ravel()
+        a = sources["strain"].ravel() * np.array([np.cos(angle), np.sin(angle)])
+        return np.sqrt(np.maximum(np.einsum("in,nij,jn->n", a, gram, a), 0)).reshape(sources.shape)
+
     def chi2(self, point: Points) -> float:
         """The whitened χ² at one point, with every process marginalized. It has `data.dof` degrees of freedom."""
         log_likelihood, _, log_determinant = self._evaluate(point)[0]
