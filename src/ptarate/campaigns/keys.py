@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ptarate.base import user_files
+from ptarate.config.load import flatten
 
 if TYPE_CHECKING:
     from ptarate.campaigns.analysis import Analysis
@@ -137,13 +138,6 @@ def tables_settings(settings: Settings, has_background: bool) -> Settings:
 
 def changed(old: Settings, new: Settings) -> list[str]:
     return sorted(name for name in old.keys() | new.keys() if old.get(name) != new.get(name))
-
-
-def flatten(block: Mapping[str, Any], prefix: str = "") -> Settings:
-    flat: Settings = {}
-    for name, value in block.items():
-        flat |= flatten(value, f"{prefix}{name}.") if isinstance(value, Mapping) else {prefix + name: value}
-    return flat
 
 
 def _without(settings: Settings, blocks: Iterable[str]) -> Settings:

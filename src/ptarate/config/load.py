@@ -50,7 +50,24 @@ def parse_yaml(text: str) -> dict[str, Any]:
         raise InputError(f"{place} not valid YAML: {problem}.{remedy}") from None
     if not isinstance(content, Mapping):
         raise InputError("a campaign file is a set of keys, with at least `population: {model: toy}`")
-    return tidy(content, Campaign)
+    return tidy_file(content)
+
+
+def tidy_file(content: Mapping[str, Any]) -> dict[str, Any]:
+    """A whole file's keys in the schema's spelling. Its `sweep`, which is no part of a campaign, stays as written."""
+    named = {match_key(key, [*Campaign.model_fields, "sweep"], ""): value for key, value in content.items()}
+    sweep = named.pop("sweep", None)
+    return tidy(named, Campaign) | ({} if sweep is None else {"sweep": sweep})
+
+
+def flatten(block: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested mappings as one, by dotted keys."""
+    flat: dict[str, Any] = {}
+    for name, value in block.items():
+        flat |= (
+            flatten(value, f"{prefix}{name}.") if isinstance(value, Mapping) else {f"{prefix}{name}": value}
+        )
+    return flat
 
 
 def merge(base: Mapping[str, Any], update: Mapping[str, Any]) -> dict[str, Any]:
@@ -108,7 +125,7 @@ def _describe(error: Any) -> str:
     return f"{place}: {error['msg'].replace('Input should', 'should')}, not {error['input']!r}"
 
 
-def _match(key: Any, known: Iterable[str], place: str) -> str:
+def match_key(key: Any, known: Iterable[str], place: str) -> str:
     """The known key that this one spells, in any letter case."""
     names = list(known)
     if key in names:
@@ -128,13 +145,16 @@ def respell(content: dict[str, Any], section: str, key: str, known: Iterable[str
     """Give the names under `section.key` their known spelling, in place. An unknown name is an error."""
     block = content.get(section)
     if isinstance(block, dict) and isinstance(block.get(key), Mapping):
-        block[key] = {_match(name, known, f"{section}.{key}."): value for name, value in block[key].items()}
+        block[key] = {
+            match_key(name, known, f"{section}.{key}."): value for name, value in block[key].items()
+        }
 
 
-def _section(annotation: Any) -> type[BaseModel] | None:
+def section_of(annotation: Any) -> type[BaseModel] | None:
+    """The block of keys that a field holds, if it holds one."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
-    return next(filter(None, map(_section, typing.get_args(annotation))), None)
+    return next(filter(None, map(section_of, typing.get_args(annotation))), None)
 
 
 def tidy(content: Any, section: type[BaseModel], place: str = "") -> Any:
@@ -145,8 +165,8 @@ def tidy(content: Any, section: type[BaseModel], place: str = "") -> Any:
         return content
     tidied = {}
     for key, value in content.items():
-        name = _match(key, section.model_fields, place)
-        inner = _section(section.model_fields[name].annotation)
+        name = match_key(key, section.model_fields, place)
+        inner = section_of(section.model_fields[name].annotation)
         if value is not None:
             tidied[name] = value if inner is None else tidy(value, inner, f"{place}{name}.")
     return tidied

@@ -7,7 +7,7 @@ from typing import Any
 
 from ptarate.base.errors import InputError
 from ptarate.base.textfile import read_text
-from ptarate.config.load import merge, parse_yaml, respell, tidy, validate
+from ptarate.config.load import merge, parse_yaml, respell, tidy_file, validate
 from ptarate.config.schema import MOST_MODES, Campaign
 from ptarate.model.hierarchy import Model
 from ptarate.model.populations.registry import locate, population_class
@@ -28,7 +28,13 @@ def load_campaign(path: Path, overrides: Mapping[str, Any] | None = None) -> Cam
 def parse_campaign(content: Mapping[str, Any], base: Path | None = None) -> Campaign:
     """Validate a campaign given as nested mappings. Relative paths are relative to `base`."""
     base = Path.cwd() if base is None else Path(base)
-    return validate(_with_spectrum(_with_population(tidy(content, Campaign), base), base), base)
+    content = tidy_file(content)
+    if "sweep" in content:
+        raise InputError(
+            "sweep: it makes several campaigns, and this takes one. Remove the sweep, or use the campaign.yaml "
+            "that `ptarate run` writes into the folder of each combination."
+        )
+    return validate(_with_spectrum(_with_population(content, base), base), base)
 
 
 def _with_population(content: dict[str, Any], base: Path) -> dict[str, Any]:
