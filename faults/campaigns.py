@@ -51,9 +51,9 @@ class Scenario:
 
     def rows(self, realizations: int) -> list[dict[str, Any]]:
         """The campaign's quantile table."""
-        source, analysis = (
+        intended, source, analysis = (
             Analysis(parse_campaign(merge(self.settings, change)))
-            for change in (self.simulated_with, self.fitted_with)
+            for change in ({}, self.simulated_with, self.fitted_with)
         )
         rows = []
         for i in range(realizations):
@@ -63,6 +63,9 @@ class Scenario:
             rng = stream(analysis.campaign.seed, Stage.QUANTILES, i)
             status = "ok" if posterior.converged else "unconverged"
             row = {"realization": i, "status": status, "k_true": len(data.truth.catalog)}
+            # Of the prior that the campaign believes in, whatever the fault does to the truths.
+            in_prior = intended.prior_quantiles(data.truth, i)
+            row |= {f"prior_q_{name}": value for name, value in in_prior.items()}
             rows.append(row | quantile_row(analysis.truth_values(data.truth, problem), posterior, rng))
         return rows
 

@@ -12,7 +12,7 @@ from support.manual import PAGES, ROOT, blocks
 import ptarate
 from ptarate.cli import app
 from ptarate.config.schema import Campaign
-from ptarate.model.settings import load_campaign, parse_campaign
+from ptarate.model.study import load_study, parse_study
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
@@ -39,20 +39,21 @@ def test_campaigns_in_the_docs_and_in_config_are_valid():
     whole = [
         content for content in shown if content.get("population", {}).get("model") in ("toy", "middleton")
     ]
-    assert whole and all(map(parse_campaign, whole))
-    assert all(map(load_campaign, ROOT.glob("config/*/*.yaml")))
+    assert whole and all(map(parse_study, whole))
+    assert all(map(load_study, ROOT.glob("config/*/*.yaml")))
 
 
 def keys_of(section, prefix=""):
     for name, field in section.model_fields.items():
         kinds = (field.annotation, *getattr(field.annotation, "__args__", ()))
         inner = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)]
-        yield from keys_of(inner[0], f"{prefix}{name}.") if inner else [prefix + name]
+        has_own_keys = inner and name != "simulate_with"  # which repeats those of other blocks
+        yield from keys_of(inner[0], f"{prefix}{name}.") if has_own_keys else [prefix + name]
 
 
 def test_the_reference_has_every_key_and_no_other():
     text = (ROOT / "config/README.md").read_text().split("## The campaign file")[1].split("\n## ")[0]
-    assert set(re.findall(r"(?m)^\| `([\w.]+)` \|.*\|.*\|$", text)) == set(keys_of(Campaign))
+    assert set(re.findall(r"(?m)^\| `([\w.]+)` \|.*\|.*\|$", text)) == {*keys_of(Campaign), "sweep"}
 
 
 def test_every_public_name_is_documented():

@@ -79,6 +79,7 @@ def fit(data: Location | Array | Simulation, config: Config, out: Location, core
         data = datasets.keep_data(Path(out), *held)
     folder = expand_home(data).resolve()
     campaign = _campaign(config, {"array": {"path": folder}, "simulator": "native"})
+    campaign = campaign.model_copy(update={"simulate_with": None})  # the data are given
     analysis = open_checked(campaign, read_array(folder, campaign.array.select, campaign.array, cores=cores))
     truth, realization = datasets.known_truth(folder, analysis)
     name = Path(out).resolve().name

@@ -59,6 +59,13 @@ class FixedEfac:
         )
 
 
+def simulated_noise(config: Mapping[str, Any]) -> dict[str, Any]:
+    """A manifest's `noise` settings, with the EFAC that its simulator injected."""
+    return config["noise"] | {
+        "injected_efac": (config.get("simulate_with") or config)["noise"]["injected_efac"]
+    }
+
+
 def fixed_efac(noise: Mapping[str, Any], posterior_sds: Sequence[float]) -> FixedEfac | None:
     """From a manifest's `noise` settings and each fit's sd of EFAC. None unless it is sampled, but not drawn."""
     injected = noise["injected_efac"] or 1.0

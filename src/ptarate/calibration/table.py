@@ -2,6 +2,7 @@
 
 import csv
 import io
+import logging
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -12,7 +13,7 @@ import numpy as np
 
 from ptarate.base.errors import InputError
 from ptarate.calibration.rank_table import read_ranks
-from ptarate.calibration.table_reader import EMPTY, INDEX, LAYOUTS, RANK_COLUMNS, Cells, read_cells
+from ptarate.calibration.table_reader import EMPTY, INDEX, LAYOUTS, PRIOR_Q, RANK_COLUMNS, Cells, read_cells
 
 STATUSES = ("ok", "unconverged", "failed")
 LEADING_COLUMNS = ("realization", "status", "k_true")
@@ -28,16 +29,26 @@ class QuantileTable:
     # The numbers of draws, where the file gives ranks. The quantiles are then (rank + 0.5) / (draws + 1).
     draws: dict[str, np.ndarray] = field(default_factory=dict)
     gaps: str = ""  # in words, the realizations that count as failed although no `status` says so
+    # The truths' quantiles in the prior, by quantity, without the `prior_q_`.
+    prior_quantiles: dict[str, np.ndarray] = field(default_factory=dict)
 
     @classmethod
     def from_rows(cls, rows: Iterable[Mapping[str, Any]]) -> "QuantileTable":
         """The table of these rows, which are as `format_table` takes them."""
         header, ordered = _header_and_rows(rows)
-        names = [name for name in header if name.startswith("q_")]
+
+        def columns(prefix: str) -> dict[str, np.ndarray]:
+            names = [name for name in header if name.startswith(prefix)]
+            return {
+                name.removeprefix(prefix): np.array([row.get(name) for row in ordered], float)
+                for name in names
+            }
+
         return cls(
             np.array([str(row["realization"]) for row in ordered]),
             np.array([row["status"] for row in ordered]),
-            {name[2:]: np.array([row.get(name) for row in ordered], dtype=float) for name in names},
+            columns("q_"),
+            prior_quantiles=columns(PRIOR_Q),
         )
 
 
@@ -68,7 +79,25 @@ def read_table(path: Path | str) -> QuantileTable:
     lines, gaps = np.compress(empty, cells.lines), ""
     if len(lines):
         gaps = f"{len(lines)} of {len(status)} rows are empty and count as failed fits, the first on line {lines[0]}"
-    return QuantileTable(_labels(cells), status, quantiles, gaps=gaps)
+    return QuantileTable(
+        _labels(cells), status, quantiles, gaps=gaps, prior_quantiles=_in_prior(cells, quantiles)
+    )
+
+
+def _in_prior(cells: Cells, quantities: Iterable[str]) -> dict[str, np.ndarray]:
+    """Each column `prior_q_<name>`, by the quantity that it names in any letter case."""
+    found: dict[str, np.ndarray] = {}
+    for column in (name for name in cells.columns if name.startswith(PRIOR_Q)):
+        name = column.removeprefix(PRIOR_Q)
+        alike = [each for each in quantities if each.lower() == name.lower()]
+        if name not in alike and len(alike) != 1:
+            message = "Warning: %s: the column %s is ignored, since there is no q_%s to pair it with."
+            logging.getLogger("ptarate").warning(message, cells.path, column, name)
+        elif (name := name if name in alike else alike[0]) in found:
+            raise InputError(f"{cells.path}: two columns give {PRIOR_Q}{name}; remove or rename one")
+        else:
+            found[name] = _quantiles(cells, column)
+    return found
 
 
 def _from_ranks(cells: Cells) -> QuantileTable:
@@ -86,6 +115,7 @@ def _from_ranks(cells: Cells) -> QuantileTable:
 def _credible_levels(cells: Cells) -> dict[str, np.ndarray]:
     """Every column of numbers in a table with no `q_` names. If one is not from 0 to 1, all are refused."""
     names = [name for name in cells.columns if name not in (INDEX, "sim_id", *LEADING_COLUMNS)]
+    names = [name for name in names if not name.startswith(PRIOR_Q)]
     try:
         return {name: _quantiles(cells, name) for name in names if not cells.is_text(name)}
     except InputError as error:
@@ -95,6 +125,10 @@ def _credible_levels(cells: Cells) -> dict[str, np.ndarray]:
 def _header_and_rows(rows: Iterable[Mapping[str, Any]]) -> tuple[list[str], list[Mapping[str, Any]]]:
     ordered = sorted(rows, key=lambda row: row["realization"])
     names = dict.fromkeys(name for row in ordered for name in row if name not in LEADING_COLUMNS)
+    fitted = [row for row in ordered if row["status"] != "failed"]
+    # A campaign that was begun without these columns keeps its table's layout, and its test, as it grows.
+    partial = [name for name in names if name.startswith(PRIOR_Q) and any(name not in row for row in fitted)]
+    names = dict.fromkeys(name for name in names if name not in partial)
     return [*LEADING_COLUMNS, *sorted(names, key=lambda name: not name.startswith("q_"))], ordered
 
 

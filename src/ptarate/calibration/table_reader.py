@@ -18,6 +18,7 @@ NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 RANK_COLUMNS = ("sim_id", "variable", "rank", "max_rank")  # the long table of R's SBC package
 RESERVED = {name: name for name in ("realization", "status", "k_true", *RANK_COLUMNS)}
 RESERVED |= {"realisation": "realization"}
+PRIOR_Q = "prior_q_"  # starts the name of a column of quantiles in the prior
 INDEX = "(index)"  # the name given to a column of row numbers that has none
 # What pandas and readr call such a column once they have read it, and other names of one that may number the rows.
 INDEX_ALIASES = ("unnamed: 0", "...1", "index", "id", "run", "sim", "simulation", "injection")
@@ -191,11 +192,11 @@ def _split(text: str, delimiter: str) -> list[Row]:
 
 
 def _spelled(cell: str) -> str:
-    """A column's name as ptarate spells it. After a lower-case `q_`, the quantity's name stays as typed."""
+    """A column's name as ptarate spells it. After a lower-case prefix, the quantity's name stays as typed."""
     plain = re.sub(r"[\s_-]+", "_", cell.lower())
     if plain in RESERVED:
         return RESERVED[plain]
-    if plain.startswith("q_") and not cell.startswith("q_"):
+    if any(plain.startswith(prefix) and not cell.startswith(prefix) for prefix in ("q_", PRIOR_Q)):
         return re.sub(r"log10_a$", "log10_A", plain)
     return cell
 

@@ -1,19 +1,22 @@
 """The test of whether one quantity's quantiles are uniform, and the name of their shape if they are not.
 
 Three statistics each have a band: the ECDF, and the mean and the spread of the normal scores Φ⁻¹(q). The ECDF
-sees any shape. The other two are the most powerful tests of a shifted and of a rescaled posterior.
+sees any shape. The other two are the most powerful tests of a shifted and of a rescaled posterior. Where the
+truths' quantiles in the prior are known, the paired test is a fourth.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from ptarate.calibration.bands import band_p_value
+from ptarate.calibration.paired import Paired, pair
 from ptarate.calibration.rank_cells import RankCells
 from ptarate.calibration.rank_formulas import is_coarse, readings
 
 STATISTICS = 3
+PAIRED_SHARE = 0.5  # of a quantity's false alarms, where it has the paired test
 COVERAGES = (50, 90, 95)
 EDGE = 1e-5  # a quantile nearer to 0 or 1 counts as this far from it, so that its normal score is finite
 
@@ -28,21 +31,28 @@ class Uniformity:
     width_ratio: float  # the posterior's width over the width that its errors call for
     threshold: float  # the p-value at or below which the quantity fails
     cells: RankCells | None = None  # what coarse quantiles stand for; `quantiles` are spread over them
+    paired: Paired | None = None
 
     @property
     def p_value(self) -> float:
-        """The p-value of the three statistics together, by Bonferroni's bound."""
-        return min(1.0, STATISTICS * min(self.p_values.values()))
+        """The p-value of all the statistics together, by Bonferroni's bound."""
+        paired = self.paired.p_value / PAIRED_SHARE if self.paired else 1.0
+        return min(1.0, paired, min(self.p_values.values()) / self._share)
+
+    @property
+    def _share(self) -> float:
+        """The share of the quantity's false alarms that each of the three bands has."""
+        return (1 - PAIRED_SHARE if self.paired else 1) / STATISTICS
 
     @property
     def inside_band(self) -> bool:
-        """Whether all three statistics lie inside their bands."""
+        """Whether all the statistics lie inside their bands."""
         return self.p_value > self.threshold
 
     @property
     def level(self) -> float:
         """The false-alarm rate of each of the three bands."""
-        return self.threshold / STATISTICS
+        return self.threshold * self._share
 
     @property
     def bias_limit(self) -> float:
@@ -60,6 +70,8 @@ class Uniformity:
     def detectable_bias(self) -> float:
         """The shift, in posterior widths, that this many realizations catch nine times in ten."""
         shift = self.bias_limit + float(special.ndtri(0.9) / np.sqrt(len(self.quantiles)))
+        if self.paired:
+            shift = min(shift, self.paired.detectable_bias(self.threshold * PAIRED_SHARE))
         return shift / self.cells.response if self.cells else shift
 
     @property
@@ -76,12 +88,15 @@ class Uniformity:
             return ("tied",)
         # The quantity has failed already, so a lower bar serves to describe it.
         found = []
-        if self.p_values["bias"] < max(self.level, 0.003):
+        bar = max(self.level, 0.003)
+        if self.paired and self.paired.p_value <= max(bar, self.threshold * PAIRED_SHARE):
+            found.append("biased high" if self.paired.bias_sigma > 0 else "biased low")
+        elif self.p_values["bias"] < bar:
             found.append("biased high" if self.bias_sigma > 0 else "biased low")
         # Under a gross bias the quantiles pile up at one edge, and their spread says nothing of the width.
         # In coarse quantiles a smaller bias does that, and looks like a posterior that is too wide.
         piled = found and (abs(self.bias_sigma) > 2 or (self.cells and self.width_ratio > 1))
-        if self.p_values["width"] < max(self.level, 0.003) and not piled:
+        if self.p_values["width"] < bar and not piled:
             found.append("too narrow" if self.width_ratio < 1 else "too wide")
         return tuple(found) or ("misshapen",)
 
@@ -111,6 +126,14 @@ def judge(quantiles: np.ndarray, threshold: float, draws: np.ndarray | None = No
         if not cells.slack:  # moved quantiles would understate the fault
             failures.append(test)
     return max(failures, key=lambda test: test.p_value)
+
+
+def judge_paired(quantiles: np.ndarray, in_prior: np.ndarray, threshold: float) -> Uniformity:
+    """The same, with the paired test on the rows for which `in_prior` is not NaN."""
+    if not (known := ~np.isnan(in_prior)).any():
+        return judge(quantiles, threshold)
+    paired = pair(quantiles[known], in_prior[known], judge(in_prior[known], threshold).inside_band)
+    return replace(judge(quantiles, threshold * (1 - PAIRED_SHARE)), threshold=threshold, paired=paired)
 
 
 def _test(quantiles: np.ndarray, threshold: float, cells: RankCells | None = None) -> Uniformity:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ptarate.calibration.table import STATUSES, QuantileTable
-from ptarate.calibration.uniformity import Uniformity, judge
+from ptarate.calibration.uniformity import Uniformity, judge, judge_paired
 
 FALSE_ALARM = 0.01  # over all the quantities together
 MOST_UNSOUND = 0.02  # the share of realizations that may be unconverged, failed or incomplete in a pass
@@ -49,12 +49,29 @@ class Calibration:
         width = max(map(len, ["quantity", *self.quantities]))
         lines = [f"{self.verdict}: {self.headline()}", f"{self.realizations} realizations: {counts}", ""]
         lines.append(f"{'quantity':<{width}}  {'p-value':>8}  {'bias/σ':>6}  {'width':>5}")
+        any_paired = any(test.paired for test in self.quantities.values())
+        lines[-1] += f"  {'paired':>6}" * any_paired
         for name, test in self.quantities.items():
             numbers = f"{test.p_value:8.2g}  {test.bias_sigma:+6.2f}  {test.width_ratio:5.2f}"
+            if any_paired:
+                numbers += (
+                    f"  {test.paired.bias_sigma:+6.3f}"
+                    if test.paired and test.paired.is_valid
+                    else f"  {'-':>6}"
+                )
             result = ", ".join(test.shapes) or ("too coarse" if test.cells and test.cells.doubt else "ok")
             reading = f" (read as {test.cells.description})" if test.cells else ""
             lines.append(f"{name:<{width}}  {numbers}  {result}{reading}")
-        return "\n".join(lines)
+        return "\n".join([*lines, *self.notes()])
+
+    def notes(self) -> list[str]:
+        """A sentence on each paired test that could not be made."""
+        return [
+            f"{name} had no paired test, since prior_q_{name} is not uniform. Either it is not the quantile in the "
+            "distribution that the truths were drawn from, with any cuts, or they are an unusual draw."
+            for name, test in self.quantities.items()
+            if test.paired and not test.paired.is_valid
+        ]
 
     def to_json(self) -> dict[str, Any]:
         """The content of `calibration.json`."""
@@ -74,18 +91,20 @@ def calibrate(table: QuantileTable) -> Calibration:
     """The verdict on a table. Every quantile is tested, those of unconverged realizations included."""
     present = {name: rows for name, column in table.quantiles.items() if (rows := ~np.isnan(column)).any()}
     quantities = {
-        name: judge(
-            table.quantiles[name][rows],
-            FALSE_ALARM / len(present),
-            table.draws[name][rows] if name in table.draws else None,
-        )
-        for name, rows in present.items()
+        name: _judged(table, name, rows, FALSE_ALARM / len(present)) for name, rows in present.items()
     }
     counts = {status: int(np.sum(table.status == status)) for status in STATUSES}
     faults = [f"{name} is {' and '.join(test.shapes)}" for name, test in quantities.items() if test.shapes]
     doubts = [*_doubts(table, counts), *_too_coarse(quantities)]
     verdict: Verdict = "fail" if faults else "inconclusive" if doubts else "pass"
     return Calibration(verdict, (*faults, *doubts), counts, quantities)
+
+
+def _judged(table: QuantileTable, name: str, rows: np.ndarray, threshold: float) -> Uniformity:
+    quantiles = table.quantiles[name][rows]
+    if name in table.prior_quantiles:
+        return judge_paired(quantiles, table.prior_quantiles[name][rows], threshold)
+    return judge(quantiles, threshold, table.draws[name][rows] if name in table.draws else None)
 
 
 def _doubts(table: QuantileTable, counts: dict[str, int]) -> list[str]:
@@ -121,17 +140,21 @@ def _too_coarse(quantities: dict[str, Uniformity]) -> list[str]:
 
 
 def _json_entry(test: Uniformity) -> dict[str, Any]:
-    return {
+    paired = test.paired if test.paired and test.paired.is_valid else None
+    entry = {
         "p_value": _rounded(test.p_value),
         "inside_band": test.inside_band,
         "threshold": _rounded(test.threshold),
         "realizations": len(test.quantiles),
-        "p_values": {name: _rounded(p) for name, p in test.p_values.items()},
+        "p_values": {name: _rounded(p) for name, p in test.p_values.items()}
+        | ({"paired": _rounded(paired.p_value)} if paired else {}),
         "bias_sigma": _rounded(test.bias_sigma),
         "width_ratio": _rounded(test.width_ratio),
         "shapes": list(test.shapes),
         "coverage": {str(size): _rounded(share) for size, share in test.coverage.items()},
-    } | ({"read_as": test.cells.description} if test.cells else {})
+    }
+    entry |= {"paired_bias_sigma": _rounded(paired.bias_sigma)} if paired else {}
+    return entry | ({"read_as": test.cells.description} if test.cells else {})
 
 
 def _rounded(value: float | None) -> float | None:

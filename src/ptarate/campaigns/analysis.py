@@ -1,12 +1,15 @@
 """A campaign's array, noise and model, from which realizations are simulated and fits are posed."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ptarate.base.errors import InputError
 from ptarate.base.streams import Stage, stream
+from ptarate.calibration.prior_quantiles import prior_quantiles
+from ptarate.config.load import prefixed
 from ptarate.config.resolve import resolve
 from ptarate.config.schema import Campaign
 from ptarate.data.array import Array
@@ -22,6 +25,7 @@ from ptarate.model.background import automatic_modes
 from ptarate.model.constants import DAY_S
 from ptarate.model.glitches import GlitchPrior
 from ptarate.model.settings import has_background, model_of
+from ptarate.model.simulator import simulated, with_resolved_simulator
 from ptarate.simulation.array import simulate_array
 from ptarate.simulation.realization import Realization, simulate
 from ptarate.simulation.replicator import Replicator, for_replicator
@@ -43,15 +47,23 @@ class Analysis:
     """One campaign, resolved against its pulsars."""
 
     def __init__(
-        self, campaign: Campaign, array: Array | None = None, tables: Mapping[str, np.ndarray] | None = None
+        self,
+        campaign: Campaign,
+        array: Array | None = None,
+        tables: Mapping[str, np.ndarray] | None = None,
+        fitted: bool = True,
     ) -> None:
-        """`array` replaces the campaign's own. `tables` are those of an analysis of the same array and noise."""
+        """`array` replaces the campaign's own. `tables` are those of an analysis of the same array and noise.
+
+        A model that is not `fitted` only simulates, so the engine need not support it.
+        """
         array = load_array(campaign) if array is None else array
         noise_model = campaign.noise.model or default_model(array, campaign.noise)
         self.array = Array(tuple(map(with_spin_terms, array.pulsars)))
         self.campaign = resolve(campaign, array.span_mjd, noise_model, has_background(campaign))
         self.model = model_of(self.campaign)
-        check_engine(self.campaign.sampler, self.model)
+        if fitted:
+            check_engine(self.campaign.sampler, self.model)
         self.noise = noise_terms(self.array, self.campaign.noise)
         if self.campaign.background.modes == "auto":
             background = self.campaign.background.model_copy(update={"modes": self._automatic_modes()})
@@ -60,6 +72,17 @@ class Analysis:
         spans_mjd = np.array([pulsar.toas_s[[0, -1]] for pulsar in self.array.pulsars]) / DAY_S
         self.glitches = GlitchPrior.over(self.campaign.noise.glitches, spans_mjd)
         self._tables = tables
+        self._source: Analysis | None = None
+        if campaign.simulate_with:
+            with prefixed("simulate_with"):
+                source = Analysis(simulated(campaign), array, fitted=False)
+            self.campaign = with_resolved_simulator(self.campaign, source.campaign)
+            self._source = source if self.campaign.simulate_with else None
+
+    @property
+    def source(self) -> "Analysis":
+        """The analysis whose model makes the data: this one, unless `simulate_with` gives another."""
+        return self._source or self
 
     def _automatic_modes(self) -> int:
         """Enough for the loudest background that the model is known to allow."""
@@ -128,16 +151,24 @@ class Analysis:
                 f"background.injected: stationary needs a spectrum at every frequency, and "
                 f"{background.settings.spectrum} has values at the modes alone. Set background.injected to modes."
             )
+        if self._source:
+            with prefixed("simulate_with"):
+                self._source.check()
+            return
         _ = self.replicator
         self.draw_truth(0)
 
     def draw_truth(self, realization: int) -> Truth:
+        if self._source:
+            return self._source.draw_truth(realization)
         campaign = self.campaign
         return draw_truth(
             self.model, campaign.injection, list(self._names), self.glitches, campaign.seed, realization
         )
 
     def simulate(self, realization: int) -> Realization:
+        if self._source:
+            return self._source.simulate(realization)
         truth = self.draw_truth(realization)
         if self.replicator:
             return self.replicator.simulate(truth, realization)
@@ -166,47 +197,74 @@ class Analysis:
             self.glitches,
         )
 
+    def prior_quantiles(self, truth: Truth, realization: int) -> dict[str, float]:
+        """The quantile of each true hyperparameter in the simulator's prior. A chosen truth has none."""
+        if self.campaign.injection:
+            return {}
+        rng = stream(self.campaign.seed, Stage.QUANTILES, realization, task=1)
+        return prior_quantiles(self.source.model, truth.hyperparameters, rng)
+
     def truth_values(self, truth: Truth, problem: Problem) -> dict[str, float]:
-        """The true value of each quantity that a calibration tests, named as in the draws."""
-        model = self.model
+        """The true value of each quantity that a calibration tests, named as in the draws.
+
+        A quantity that the simulator's model lacks is left out.
+        """
+        model, background = self.model, self.model.background
+        amplitude = {name: value for name, value in truth.derived.items() if name == "log10_A"}
+        spectrum = {**self.source.model.background.fixed, **amplitude, **truth.spectrum}
+        free = [name for name, free in zip(model.names, model.free, strict=True) if free]
+        derived = [name for name in model.varying_derived if name != "log10_A" or background.tied]
         values = {
-            name: truth.hyperparameters[name]
-            for name, free in zip(model.names, model.free, strict=True)
-            if free
+            name: float(known[name])
+            for names, known in (
+                (free, truth.hyperparameters),
+                (derived, truth.derived),
+                (background.names, spectrum),
+            )
+            for name in names
+            if name in known
         }
-        values |= {
-            name: truth.derived[name]
-            for name in model.varying_derived
-            if name != "log10_A" or model.background.tied
-        }
-        values |= truth.spectrum
         if model.efac[0] < model.efac[1]:
             values["efac"] = truth.efac
         if model.count == "free" and model.max_sources > 0:
             values["k"] = len(truth.catalog)
-        if self.glitches.most:
+        if self.glitches.most and self.source.glitches.most:
             values["n_glitches"] = len(truth.glitches)
         red_noise = None
-        if self.campaign.noise.red_noise.sampled:
-            if not truth.red_noise:  # a chosen truth, under the dictionary's red noise
-                return values
+        if self.campaign.noise.red_noise.sampled and truth.red_noise:  # a chosen truth has the dictionary's
             red_noise = np.array([[truth.red_noise[name] for name in self._names]])
             values |= {
                 name: float(value) for name, value in red_noise_columns(self._names, red_noise[0]).items()
             }
-        point = make_points(
-            problem,
-            truth.catalog[None],
-            np.array([len(truth.catalog)]),
-            np.array([truth.efac]),
-            np.array([truth.derived.get("log10_A", np.nan)]),
-            red_noise,
-            np.array([[truth.spectrum[name] for name in model.background.names]]),
-            truth.glitch_catalog(self._names)[None],
-        )
-        (log_likelihood,), (snr,) = problem.fast.evaluate(point)
-        values["log_likelihood"] = float(log_likelihood)
-        if model.count != 0 and model.max_sources > 0:
-            values["snr"] = float(snr)
-            values["mean_distance_mpc"] = float(mean_distance_mpc(point.catalogs, point.counts)[0])
+        has_mergers, counts = model.count != 0 and model.max_sources > 0, np.array([len(truth.catalog)])
+        needed = {*background.names, *["log10_A"] * background.tied}
+        seen = self._as_fitted(truth) if self._source else truth
+        if (
+            seen
+            and needed <= spectrum.keys()
+            and (truth.red_noise or not self.campaign.noise.red_noise.sampled)
+        ):
+            point = make_points(
+                problem,
+                seen.catalog[None],
+                counts,
+                np.array([seen.efac]),
+                np.array([spectrum.get("log10_A", np.nan)]),
+                red_noise,
+                np.array([[spectrum[name] for name in background.names]]),
+                seen.glitch_catalog(self._names)[None],
+            )
+            (log_likelihood,), (snr,) = problem.fast.evaluate(point)
+            values |= {"log_likelihood": float(log_likelihood)} | ({"snr": float(snr)} if has_mergers else {})
+        if has_mergers:
+            values["mean_distance_mpc"] = float(mean_distance_mpc(truth.catalog[None], counts)[0])
         return values
+
+    def _as_fitted(self, truth: Truth) -> Truth | None:
+        """Another model's truth as a state of this one, whose ln L and SNR then compare with the draws'."""
+        catalog, (low, high) = truth.catalog.copy(), self.model.efac
+        catalog["strain"] = self.model.signal.strain(
+            catalog["chirp_mass"], catalog["distance_mpc"], catalog["mass_ratio"]
+        )
+        glitches = truth.glitches if self.glitches.most else ()
+        return replace(truth, catalog=catalog, efac=truth.efac if low < high else low, glitches=glitches)

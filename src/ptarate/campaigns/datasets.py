@@ -21,7 +21,7 @@ from ptarate.simulation.truth import Truth
 def simulate_data(analysis: Analysis, realization: int) -> tuple[Array, Truth]:
     """The array carries the noise that was injected, so that a later fit assumes it by default."""
     data = analysis.simulate(realization)
-    return with_dictionaries(analysis.array, analysis.campaign.noise).with_residuals(
+    return with_dictionaries(analysis.array, analysis.source.campaign.noise).with_residuals(
         data.residuals_s
     ), data.truth
 

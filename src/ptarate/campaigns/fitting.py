@@ -92,12 +92,15 @@ class Fitting:
         if self.full:
             extras, doubts = self._findings(posterior)
             posterior = replace(posterior, warnings=(*doubts, *posterior.warnings))
-            fit, values = Fit(posterior, manifest, truth, extras), {}
+            fit = Fit(posterior, manifest, truth, extras)
         else:
             fit = Fit(posterior.thinned(ENSEMBLE_DRAWS), manifest, truth)
-            values = self.analysis.truth_values(self.truth, self.problem)
+        values = (
+            {} if self.plan.settings.get("measured") else self.analysis.truth_values(self.truth, self.problem)
+        )
+        in_prior = {} if self.full else self.analysis.prior_quantiles(self.truth, realization)
         k_true = None if self.truth is None else len(self.truth.catalog)
-        record = make_record(realization, self.problem.seed, posterior, values, k_true, self.cpu_s)
+        record = make_record(realization, self.problem.seed, posterior, values, k_true, self.cpu_s, in_prior)
         write_archive(self.plan.work.archive(realization), fit, {RECORD: to_json(record).encode()})
         return fit
 

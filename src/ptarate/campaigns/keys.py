@@ -60,7 +60,8 @@ def settings_of(analysis: Analysis) -> Settings:
     campaign = analysis.campaign
     unused = [f"sampler.{engine}" for engine in _ENGINES if engine != campaign.sampler.engine]
     settings = _without(
-        flatten(campaign.model_dump(mode="json")), ["realizations", "realizations_per_job", *unused]
+        flatten(campaign.model_dump(mode="json")),
+        ["realizations", "realizations_per_job", "simulate_with", *unused],
     )
     settings = {name: value for name, value in settings.items() if (name, value) not in _LATER_DEFAULTS}
     # These act through the array alone, whose content counts.
@@ -74,7 +75,13 @@ def settings_of(analysis: Analysis) -> Settings:
     kinds += ["background"] * analysis.model.has_background
     kinds += ["sampled red noise"] * bool(campaign.noise.red_noise.sampled)
     raised = {f"the version of the draws ({k})": DRAW_VERSIONS[k] for k in kinds if DRAW_VERSIONS[k] > 1}
-    return settings | _FIRST_DRAWS | raised
+    settings |= _FIRST_DRAWS | raised
+    if analysis.source is not analysis:  # only what differs, so that a campaign without it keeps its key
+        source = settings_of(analysis.source)
+        settings |= {
+            f"simulate_with.{name}": source.get(name, "absent") for name in changed(settings, source)
+        }
+    return settings
 
 
 def _noise_settings(array: Array, noise: NoiseSettings) -> Settings:
@@ -97,7 +104,12 @@ def _noise_settings(array: Array, noise: NoiseSettings) -> Settings:
 def files_read(campaign: Campaign) -> dict[str, list[Path]]:
     """By setting, the other files that the user's classes have read. Ask once the model has been checked."""
     sources = {name: user_files.own_sources(cls) for name, cls in _users_classes(campaign).items()}
-    return {name: files for name in sources if (files := user_files.files_read(sources[name]))}
+    found = {name: files for name in sources if (files := user_files.files_read(sources[name]))}
+    if campaign.simulate_with:
+        from ptarate.model.simulator import simulated
+
+        found |= {f"simulate_with.{name}": files for name, files in files_read(simulated(campaign)).items()}
+    return found
 
 
 def file_settings(files: Mapping[str, list[Path]]) -> Settings:
@@ -131,7 +143,7 @@ def parts_settings(settings: Settings, data_fixed: bool) -> Settings:
 def tables_settings(settings: Settings, has_background: bool) -> Settings:
     """What the likelihood's tables depend on."""
     others = ["population", "injection", "sampler", "simulator", "noise.injected_efac", "background.injected"]
-    others += ["noise.glitches"]
+    others += ["noise.glitches", "simulate_with"]
     others += [f"the version of the draws ({engine})" for engine in _ENGINES]
     return _without(settings, others) | {"has_background": has_background}
 

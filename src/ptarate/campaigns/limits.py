@@ -27,10 +27,9 @@ def open_checked(campaign: Campaign, array: Array | None = None) -> Analysis:
     analysis = Analysis(campaign, array)
     pulsars = analysis.array.pulsars
     require(sum(len(pulsar.toas_s) for pulsar in pulsars), MAX_TOAS, "TOAs", "Keep fewer with `array.select`")
-    if analysis.model.has_background:
-        coefficients = 2 * analysis.model.background.modes * len(pulsars)
-        what = "background coefficients (2 × modes × pulsars)"
-        require(coefficients, MAX_COEFFICIENTS, what, "Lower `background.modes`")
+    coefficients = 2 * max(each.model.background.modes for each in (analysis, analysis.source)) * len(pulsars)
+    what = "background coefficients (2 × modes × pulsars)"
+    require(coefficients, MAX_COEFFICIENTS, what, "Lower `background.modes`")
     analysis.check()
     return analysis
 

@@ -12,7 +12,7 @@ from ptarate.base.streams import Stage, stream
 from ptarate.calibration.quantiles import quantile_row
 from ptarate.engines.posterior import Posterior
 from ptarate.results.layout import RECORD, Work
-from ptarate.results.records import Record
+from ptarate.results.records import Record, is_detected
 
 
 def make_record(
@@ -22,6 +22,7 @@ def make_record(
     truth: Mapping[str, float],
     k_true: int | None,
     cpu_s: float,
+    in_prior: Mapping[str, float],
 ) -> Record:
     row = quantile_row(truth, posterior, stream(seed, Stage.QUANTILES, realization))
     return {
@@ -29,6 +30,8 @@ def make_record(
         "status": "ok" if posterior.converged else "unconverged",
         "k_true": k_true,
         "quantiles": {name.removeprefix("q_"): value for name, value in row.items()},
+        "prior_quantiles": {name: value for name, value in in_prior.items() if name in truth},
+        "detected": is_detected(posterior.draws["snr"]),
         "truth": truth,
         "parameters": posterior.parameters,
         "p_k": posterior.p_k,
@@ -73,4 +76,5 @@ def stored_records(work: Work, realizations: Iterable[int]) -> Iterator[Record]:
 
 def table_row(record: Record) -> dict[str, Any]:
     quantiles = {f"q_{name}": value for name, value in record["quantiles"].items()}
+    quantiles |= {f"prior_q_{name}": value for name, value in record.get("prior_quantiles", {}).items()}
     return {name: record[name] for name in ("realization", "status", "k_true")} | quantiles

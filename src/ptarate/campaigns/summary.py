@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ptarate.calibration.fixed_efac import fixed_efac
+from ptarate.calibration.fixed_efac import fixed_efac, simulated_noise
 from ptarate.calibration.table import read_table
 from ptarate.calibration.verdict import calibrate
+from ptarate.model.simulator import difference_note
 from ptarate.results.fit import SUMMARY
 from ptarate.results.layout import QUANTILES
 from ptarate.results.manifest import read_manifest
@@ -18,6 +19,11 @@ _MOST_FITS = 5
 
 def campaign_summary(folder: Path, brief: bool = False) -> str:
     manifest = read_manifest(folder)
+    note = "" if brief else difference_note(manifest["config"])
+    return f"{note}\n" * bool(note) + _outcome(folder, manifest, brief)
+
+
+def _outcome(folder: Path, manifest: Mapping[str, Any], brief: bool) -> str:
     if (folder / QUANTILES).exists():
         result = calibrate(read_table(folder / QUANTILES))
         if brief:
@@ -38,7 +44,9 @@ def campaign_summary(folder: Path, brief: bool = False) -> str:
 def _efac_warning(folder: Path, manifest: Mapping[str, Any]) -> str:
     """The warning that an EFAC which was not drawn from its prior may have caused a failure."""
     fits = (record["parameters"] for record in read_records(folder))
-    efac = fixed_efac(manifest["config"]["noise"], [fit["efac"]["sd"] for fit in fits if "efac" in fit])
+    efac = fixed_efac(
+        simulated_noise(manifest["config"]), [fit["efac"]["sd"] for fit in fits if "efac" in fit]
+    )
     return f"\nWarning: {efac.note()}" if efac and efac.problem else ""
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_serializer, model_validator
+from pydantic import Field, field_serializer, field_validator, model_serializer, model_validator
 
 from ptarate.config.priors import ParameterPrior
 from ptarate.config.sampler import SamplerSettings
@@ -191,6 +191,25 @@ class InjectionSettings(Section):
         return self
 
 
+class SimulatorSettings(Section):
+    """The whole model that makes the data: the fit's, but for the keys that `simulate_with` gives."""
+
+    population: PopulationSettings
+    signal: SignalSettings = SignalSettings()
+    background: BackgroundSettings = BackgroundSettings()
+    noise: NoiseSettings = NoiseSettings()
+
+    @field_validator("background", mode="before")
+    @classmethod
+    def _without_lifted_priors(cls, block: Any) -> Any:
+        if not (isinstance(block, Mapping) and isinstance(block.get("priors"), Mapping)):
+            return block
+        return {
+            **block,
+            "priors": {key: prior for key, prior in block["priors"].items() if prior is not None},
+        }
+
+
 class Campaign(Section):
     seed: Annotated[Whole, Field(ge=0)] = 1
     realizations: Annotated[Whole, Field(ge=1)] = 200
@@ -202,7 +221,17 @@ class Campaign(Section):
     background: BackgroundSettings = BackgroundSettings()
     noise: NoiseSettings = NoiseSettings()
     injection: InjectionSettings | None = None
+    simulate_with: SimulatorSettings | None = None
     sampler: SamplerSettings = SamplerSettings()
+
+    @field_serializer("simulate_with", mode="wrap")
+    def _with_lifted_priors(self, value: SimulatorSettings | None, serialize: Any) -> Any:
+        """A prior of the fit's that the simulator lacks is written as null, or it would be taken over when read."""
+        if (block := serialize(value)) is not None:
+            block["background"]["priors"] = (
+                dict.fromkeys(self.background.priors) | block["background"]["priors"]
+            )
+        return block
 
     @field_validator("realizations_per_job")
     @classmethod

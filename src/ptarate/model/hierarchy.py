@@ -209,7 +209,7 @@ class Model:
             return self._draw_annealed(rng, self.count, size)
         return self.draw_hyper(rng, self.count, size)
 
-    def _log_count_chances(self, hyper: np.ndarray) -> np.ndarray:
+    def log_count_chances(self, hyper: np.ndarray) -> np.ndarray:
         """ln p(k | λ) for each row and each k, and −∞ outside `population.limits`."""
         derived = self.derive(hyper)
         passes = self._passes_limits(derived)
@@ -218,13 +218,13 @@ class Model:
     @cached_property
     def _acceptance(self) -> np.ndarray:
         """For each count, the share of the proposals that rejection keeps."""
-        chances = np.exp(self._log_count_chances(self.priors.draw(np.random.default_rng(0), 4096)))
+        chances = np.exp(self.log_count_chances(self.priors.draw(np.random.default_rng(0), 4096)))
         return chances.mean(axis=0) / np.maximum(self._count_ceiling, np.finfo(float).tiny)
 
     def _draw_annealed(self, rng: np.random.Generator, count: int, size: int) -> np.ndarray:
         if count not in self._annealed:
             self._annealed[count] = Annealed(
-                self.priors, lambda rows: self._log_count_chances(rows)[:, count], self.affordable(_PARTICLES)
+                self.priors, lambda rows: self.log_count_chances(rows)[:, count], self.affordable(_PARTICLES)
             )
         return self._annealed[count].draw(rng, size)
 

@@ -1,14 +1,14 @@
 """Loading a campaign file as a study: one campaign for each combination of its `sweep`."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ptarate.base.errors import InputError
 from ptarate.base.textfile import read_text
 from ptarate.config import sweep
-from ptarate.config.load import flatten, merge, parse_yaml, tidy_file
+from ptarate.config.load import flatten, merge, parse_yaml, prefixed, tidy_file
 from ptarate.config.schema import Campaign
 from ptarate.model.settings import parse_campaign
 
@@ -25,10 +25,8 @@ class Combination(NamedTuple):
 def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> list[Combination]:
     """Read a campaign file, and validate every combination. A file with no sweep has one."""
     text = read_text(path)
-    try:
+    with prefixed(str(path)):
         return parse_study(parse_yaml(text), Path(path).resolve().parent, overrides)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def parse_study(
@@ -59,12 +57,6 @@ def parse_study(
     return [Combination(dict(zip(keys, c.values.values(), strict=True)), c.campaign) for c in found.values()]
 
 
-@contextmanager
-def naming(values: sweep.Values) -> Iterator[None]:
+def naming(values: sweep.Values) -> AbstractContextManager[None]:
     """Say in an InputError from within which combination it concerns."""
-    try:
-        yield
-    except InputError as error:
-        if not values:
-            raise
-        raise InputError(f"sweep: with {sweep.describe(values)}: {error}") from None
+    return prefixed(f"sweep: with {sweep.describe(values)}" if values else "")

@@ -16,6 +16,7 @@ from ptarate.config.schema import Campaign
 from ptarate.engines.posterior import Posterior
 from ptarate.model.hierarchy import Model
 from ptarate.model.settings import model_of, parse_campaign
+from ptarate.model.simulator import simulated
 from ptarate.reports.style import label
 from ptarate.results.fit import Fit, read_fit
 from ptarate.results.manifest import read_manifest
@@ -97,6 +98,7 @@ class FitResult(Result):
             return {}
         # Data that another population made have no truth among this one's hyperparameters.
         ours = set(self.truth.hyperparameters) == set(self.model.names)
+        ours &= simulated(self.campaign).population.model == self.campaign.population.model
         population = {**self.truth.derived, **self.truth.hyperparameters} if ours else {}
         background = {name: value for name, value in self.truth.derived.items() if name == "log10_A"}
         glitches = {"n_glitches": len(self.truth.glitches)}

@@ -5,14 +5,16 @@ from collections import Counter
 import numpy as np
 from scipy import special
 
-from ptarate.calibration.fixed_efac import FixedEfac, fixed_efac
+from ptarate.calibration.fixed_efac import FixedEfac, fixed_efac, simulated_noise
 from ptarate.calibration.uniformity import COVERAGES, Uniformity
 from ptarate.calibration.verdict import FALSE_ALARM
+from ptarate.model.simulator import difference_note
 from ptarate.reports.count_reliability import count_forecasts, count_reliability
 from ptarate.reports.ecdf_difference import ecdf_difference
 from ptarate.reports.pages.page import Code, Flag, Page, Section, Table
 from ptarate.reports.pages.provenance import duration, provenance
 from ptarate.reports.pages.truth_check import unusual_truths
+from ptarate.reports.pages.two_models import two_models
 from ptarate.reports.pp import pp
 from ptarate.reports.results import EnsembleResult
 
@@ -29,8 +31,12 @@ SHAPE_MEANINGS = {
 def ensemble_page(result: EnsembleResult) -> Page:
     """The report: the verdict, then one section for each piece of evidence that applies."""
     calibration = result.calibration
-    opening = [calibration.headline(), _false_alarms(result)]
-    tests = (_tested_quantities, _pp_plots, _coverage, _contraction, _merger_counts)
+    opening = [
+        *filter(None, [difference_note(result.manifest["config"])]),
+        calibration.headline(),
+        _false_alarms(result),
+    ]
+    tests = (two_models, _tested_quantities, _pp_plots, _coverage, _contraction, _merger_counts)
     fitted = tests if calibration.quantities else ()
     sections = [build(result) for build in (*fitted, _unsound_fits, _detectable_bias, _cost, provenance)]
     return Page(
@@ -40,7 +46,7 @@ def ensemble_page(result: EnsembleResult) -> Page:
 
 def _fixed_efac(result: EnsembleResult) -> FixedEfac | None:
     sds = [record["moments"]["efac"][1] for record in result.fitted if "efac" in record["moments"]]
-    return fixed_efac(result.manifest["config"]["noise"], sds)
+    return fixed_efac(simulated_noise(result.manifest["config"]), sds)
 
 
 def _false_alarms(result: EnsembleResult) -> str:
@@ -48,6 +54,8 @@ def _false_alarms(result: EnsembleResult) -> str:
     tested = f"{len(result.calibration.quantities)} quantities were tested on {result.size}."
     if (efac := _fixed_efac(result)) and efac.problem:
         return f"{tested} {efac.note()}"
+    if result.campaign.simulate_with:
+        return f"{tested} Since the models differ, a failure may be just the cost of the wrong model."
     return f"{tested} A correct analysis fails this test about {FALSE_ALARM:.0%} of the time."
 
 
@@ -57,7 +65,18 @@ def _tested_quantities(result: EnsembleResult) -> Section:
         f"{name} is {shape}. {SHAPE_MEANINGS[shape]}" for name, test in tests.items() for shape in test.shapes
     ]
     header = ["quantity", "result", "p-value", "bias (allowed)", "width (allowed)"]
-    table = Table(header, [_test_row(name, test) for name, test in tests.items()])
+    rows = [_test_row(name, test) for name, test in tests.items()]
+    paired = None
+    if any(test.paired for test in tests.values()):
+        header, rows = (
+            [*header, "paired bias (p)"],
+            [[*row, _paired_cell(test)] for row, test in zip(rows, tests.values(), strict=True)],
+        )
+        paired = (
+            "The paired bias is that of each quantile less the truth's quantile in the prior. Where the data say "
+            "little it has far less noise, so it can fail a hyperparameter whose other tests pass."
+        )
+    table = Table(header, rows)
     how = (
         "The bias is how far the posterior lies above the truth, in its own widths. The width is the "
         "posterior's, over what its errors call for. A quantity fails when either, or its curve, leaves "
@@ -66,7 +85,16 @@ def _tested_quantities(result: EnsembleResult) -> Section:
     efac_note = efac.note() if (efac := _fixed_efac(result)) and not efac.problem else None
     return Section(
         "Tested quantities",
-        [ecdf_difference(result), *meanings, *unusual_truths(result), table, how, efac_note],
+        [
+            ecdf_difference(result),
+            *meanings,
+            *unusual_truths(result),
+            table,
+            how,
+            paired,
+            *result.calibration.notes(),
+            efac_note,
+        ],
     )
 
 
@@ -81,6 +109,12 @@ def _test_row(name: str, test: Uniformity) -> list[str | Flag]:
         if np.isfinite(test.width_ratio)
         else "–",
     ]
+
+
+def _paired_cell(test: Uniformity) -> str:
+    if not (test.paired and test.paired.is_valid):
+        return "–"
+    return f"{test.paired.bias_sigma:+.3f}σ".replace("-", "−") + f" ({test.paired.p_value:.2g})"
 
 
 def _pp_plots(result: EnsembleResult) -> Section:
@@ -106,7 +140,9 @@ def contraction(means: np.ndarray, sds: np.ndarray) -> float | None:
     return float(np.var(means) / prior) if len(means) > 1 and prior > 0 else None
 
 
-def _contraction(result: EnsembleResult) -> Section:
+def _contraction(result: EnsembleResult) -> Section | None:
+    if result.campaign.simulate_with:
+        return None  # the fits' moments give the prior's only if the truths come from it
     rows = []
     # ln L has its own constant in each realization, and so no prior.
     for name in (name for name in result.calibration.quantities if name != "log_likelihood"):
@@ -137,7 +173,11 @@ def _merger_counts(result: EnsembleResult) -> Section | None:
         [k, f"{stated[:, k].sum():.1f} ± {error:.1f}", int(true[:, k].sum())]
         for k, error in enumerate(errors)
     ]
-    text = f"On average the true number of mergers gets a probability of {stated[true].mean():.2f}."
+    text = (
+        f"On average the true number of mergers gets a probability of {stated[true].sum() / len(true):.2f}."
+    )
+    if beyond := np.sum(~true.any(axis=1)):
+        text += f" In {beyond} realizations it is more than the fit's max_sources allows."
     if true.all(axis=0).any():
         text += " Every realization has the same number, so this ensemble hardly tests P(k)."
     table = Table(["k", "realizations expected from P(k)", "realizations with this k"], rows)

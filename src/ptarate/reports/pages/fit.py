@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ptarate.model.simulator import difference_note
 from ptarate.reports.hyper_corner import hyper_corner
 from ptarate.reports.intensity import intensity
 from ptarate.reports.marginals import marginals, moved_text, shifts
@@ -41,6 +42,7 @@ def fit_page(result: FitResult) -> Page:
     if suspect := (result.fit.extras.get("rates", {}).get("candidate") or {}).get("suspect_pulsar"):
         verdict, tone = f"{verdict}, but suspect {suspect}", "inconclusive" if posterior.converged else tone
     paragraphs = [f"{opening} {_mergers(result)}", *(f"Warning: {warning}" for warning in posterior.warnings)]
+    paragraphs += filter(None, [difference_note(result.manifest["config"])])
     return Page(fit_title(result), verdict, tone, paragraphs, [build(result) for build in SECTIONS])
 
 
