@@ -17,7 +17,9 @@ from typing import Any, Self, TypeVar, cast
 import numba
 from llvmlite import binding
 from numba.core import caching, types
+from numba.core.runtime import rtsys
 
+from ptarate.base import linking
 from ptarate.base.cache import writable_cache
 from ptarate.base.kernel_files import KernelFiles
 
@@ -28,6 +30,7 @@ _SCHEMA = _PACKAGE / "config" / "schema.py"
 _IMPORT = re.compile(r"^from (ptarate[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 # Sums may be reordered, which lets them vectorize. Infinities and NaNs keep their meaning.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}, "no_cfunc_wrapper": True}
+_INNER = {"_nrt": False, "no_cpython_wrapper": True}  # for what Python never calls
 # What a site may set, and which changes the machine code.
 _NUMBA_SETTINGS = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "DISABLE_INTEL_SVML")
 
@@ -36,7 +39,7 @@ _NUMBA_SETTINGS = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT
 def _imports(path: Path) -> list[Path]:
     """The package's files that this one imports at its top level. A kernel can use no others."""
     if path in (Path(__file__), _SCHEMA):
-        return []  # their imports keep code and check settings, and are never compiled
+        return []  # their imports make and keep code, or check settings, and are never compiled
     names = []
     for parent, members in _IMPORT.findall(path.read_text(encoding="utf-8")):
         names += [parent, *(f"{parent}.{member}" for member in re.findall(r"\w+", members))]
@@ -53,7 +56,7 @@ def _file_of(module: str) -> Path:
 
 def sources_of(module: str) -> list[Path]:
     """The files that a module's kernels may depend on: its own, its imports at any depth, and their tables."""
-    found, waiting = set(_PACKAGE.glob("model/*.csv")), [_file_of(module)]
+    found, waiting = {Path(linking.__file__), *_PACKAGE.glob("model/*.csv")}, [_file_of(module)]
     while waiting:
         if (path := waiting.pop()) not in found:
             found.add(path)
@@ -102,16 +105,22 @@ class Locator(caching._CacheLocator):
         return cls(py_func)
 
 
+class _Cache(caching.FunctionCache):
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """numba would first import all that it can compile, which takes longer than a short fit."""
+        rtsys.initialize(target_context)
+        return self._load_overload(sig, target_context)
+
+
 def _cached(function: F, **options: Any) -> F:
     config: Any = numba.config
-    dispatcher = numba.njit(function, **options, **_OPTIONS)  # type: ignore[call-overload]
+    dispatcher = numba.njit(function, pipeline_class=linking.Compiler, **options, **_OPTIONS)  # type: ignore[call-overload]
     if cache_folder(function.__module__) is not None and not config.DISABLE_JIT:
         previous, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, "ptarate.base.jit.Locator"
         try:
-            dispatcher.enable_caching()
+            kept = dispatcher._cache = _Cache(function)
         finally:
             config.CACHE_LOCATOR_CLASSES = previous
-        kept = dispatcher._cache
         kept._cache_file = KernelFiles(Path(kept.cache_path), kept._impl.filename_base)
     return cast(F, dispatcher)
 
@@ -123,12 +132,12 @@ def compiled(function: F) -> F:
 
 def entry(function: F) -> F:
     """A cached kernel that others call by its address, so that only the fits which use it compile it."""
-    return _cached(function, _nrt=False, no_cpython_wrapper=True)
+    return _cached(function, **_INNER)
 
 
 def kernel(function: F) -> F:
     """A function that only compiled code calls. It counts no references, so it cannot allocate."""
-    dispatcher = numba.njit(function, _nrt=False, no_cpython_wrapper=True, **_OPTIONS)  # type: ignore[call-overload]
+    dispatcher = numba.njit(function, pipeline_class=linking.KernelCompiler, **_INNER, **_OPTIONS)  # type: ignore[call-overload]
     # numba would compile a function again for each constant that it is called with.
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, keywords: resolve(tuple(map(types.unliteral, args)), keywords)

@@ -1,10 +1,14 @@
 """ECORRs that overlap. The white noise is then block-diagonal, with a small dense block for each observation."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array
-from scipy.sparse.csgraph import connected_components
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 def membership(epochs: Sequence[tuple[np.ndarray, float]], toas: int) -> csr_array | None:
@@ -12,6 +16,8 @@ def membership(epochs: Sequence[tuple[np.ndarray, float]], toas: int) -> csr_arr
     rows = np.concatenate([np.zeros(0, int), *(rows for rows, _ in epochs)])
     if len(np.unique(rows)) == len(rows):
         return None
+    from scipy.sparse import csr_array
+
     columns = np.repeat(np.arange(len(epochs)), [len(rows) for rows, _ in epochs])
     values = np.array([ecorr_s for _, ecorr_s in epochs])[columns]
     return csr_array((values, (rows, columns)), shape=(toas, len(epochs)))
@@ -19,6 +25,9 @@ def membership(epochs: Sequence[tuple[np.ndarray, float]], toas: int) -> csr_arr
 
 def inverse_root(shared: csr_array, variance_s2: np.ndarray) -> csr_array:
     """(1 + V Vᵀ)^(−1/2), for V = diag(variance)^(−1/2) `shared`, block by block."""
+    from scipy.sparse import csr_array, diags_array
+    from scipy.sparse.csgraph import connected_components
+
     scaled = diags_array(variance_s2**-0.5) @ shared
     product = (scaled @ scaled.T).tocsr()
     _, block = connected_components(product != 0, directed=False)

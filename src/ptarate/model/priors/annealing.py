@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 
 from ptarate.base.errors import InputError
 from ptarate.model.priors.vector import PriorVector
@@ -25,12 +24,14 @@ class Annealed:
         self, priors: PriorVector, log_weight: Callable[[np.ndarray], np.ndarray], particles: int
     ) -> None:
         """`log_weight` takes rows of parameters, and may be −∞."""
+        from scipy.special import softmax
+
         self._priors, self._log_weight_of, self._particles = priors, log_weight, particles
         rng, power = np.random.default_rng(0), 0.0
         self._scores, weights = self._first_particles(rng)
         while power < 1:
             rise = 1 - power
-            while np.sum((chances := special.softmax(rise * weights)) ** 2) * len(weights) > 2:
+            while np.sum((chances := softmax(rise * weights)) ** 2) * len(weights) > 2:
                 rise *= 0.8  # until half the particles count
             power = 1.0 if rise == 1 - power else power + rise
             kept = rng.choice(len(weights), self._particles, p=chances)
@@ -41,10 +42,15 @@ class Annealed:
         """Rows of parameters, each the end of a Markov chain from a particle."""
         starts, steps = rng.integers(self._particles, size=size), int(np.clip(_STEP_BUDGET // size, *_STEPS))
         scores = self._walk(rng, self._scores[starts], self._weights[starts], 1.0, steps)[0]
-        return self._priors.quantile(special.ndtr(scores))
+        return self._parameters(scores)
+
+    def _parameters(self, scores: np.ndarray) -> np.ndarray:
+        from scipy.special import ndtr
+
+        return self._priors.quantile(ndtr(scores))
 
     def _log_weight(self, scores: np.ndarray) -> np.ndarray:
-        return self._log_weight_of(self._priors.quantile(special.ndtr(scores)))
+        return self._log_weight_of(self._parameters(scores))
 
     def _first_particles(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         scores, weights = np.zeros((0, len(self._priors.names))), np.zeros(0)

@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib import import_module
 from pkgutil import iter_modules
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ptarate.base.errors import InputError
 from ptarate.config.schema import NoiseSettings
@@ -18,6 +17,9 @@ from ptarate.data.noise.interface import NoiseTerm
 from ptarate.data.noise.interface import RedNoise as RedNoise
 from ptarate.data.noise.overlap import inverse_root, membership
 from ptarate.data.noise.terms.dm import dm_convention
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 # The simulator draws a coefficient for each basis column in turn, so stored campaigns fix the order of these.
 _FIRST = ("white", "ecorr", "red", "dm", "scattering", "dip")
@@ -37,11 +39,11 @@ class PulsarNoise:
     delay_s: np.ndarray  # for each TOA: deterministic terms, such as dips
     red: RedNoise | None  # apart from `basis_s`, because a fit may sample it
     labels: tuple[str, ...] = ()  # the terms that it holds
-    overlapping: csr_array | None = None  # TOAs × epochs: each epoch's ECORR, in s, on its TOAs
+    overlapping: "csr_array | None" = None  # TOAs × epochs: each epoch's ECORR, in s, on its TOAs
     not_applied: tuple[str, ...] = ()  # the dictionary's terms that it does not hold, each with the reason
 
     @cached_property
-    def overlap_whitener(self) -> csr_array:
+    def overlap_whitener(self) -> "csr_array":
         """(1 + V Vᵀ)^(−1/2), where V is `overlapping` in units of each TOA's white noise."""
         return inverse_root(self.overlapping, self.variance_s2)
 
