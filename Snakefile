@@ -25,6 +25,7 @@ rule all:
         RUN.targets,
         [f"{folder}/{name}" for folder in RUN.ensembles for name in ENSEMBLE_FILES],
         [f"{folder}/{name}" for folder in RUN.fits for name in FIT_FILES],
+        [f"{folder}/study.csv" for folder in RUN.studies],
         REPORTS,
         PAPER_FILES,
 

@@ -115,7 +115,7 @@ def plot(folder: Location) -> Path:
     """Draw the figures and the report again, and return the report's path.
 
     Args:
-        folder: The output folder of a fit or of an ensemble.
+        folder: The output folder of a fit, an ensemble or a study.
     """
     from ptarate.reports import draw_all
 

@@ -1,3 +1,5 @@
+import logging
+
 import numpy as np
 import pytest
 from scipy import special, stats
@@ -75,7 +77,8 @@ def test_a_users_table_is_paired(tmp_path, header):
     assert entry["p_values"]["paired"] < 1e-4 and entry["paired_bias_sigma"] == pytest.approx(0.25, abs=0.06)
 
 
-def test_a_prior_column_is_checked(tmp_path, caplog):
+def test_a_prior_column_is_checked(tmp_path, caplog, monkeypatch):
+    monkeypatch.setattr(logging.getLogger("ptarate"), "propagate", True)
     (tmp_path / "t.csv").write_text("q_a,prior_q_a\n0.5,0.4\n0.2,40\n")
     with pytest.raises(InputError, match="line 3: prior_q_a '40' is not a quantile"):
         read_table(tmp_path / "t.csv")

@@ -36,6 +36,7 @@ class Batches(NamedTuple):
     split: bool  # each chain, or each k, has a job of its own before that one
     fit_s: float  # the likely CPU time of one realization
     job_s: float  # and of one sampling job
+    jobs: int
 
 
 def make_batches(plan: Plan, pending: Sequence[int], scheduler: Scheduler) -> Batches:
@@ -47,10 +48,14 @@ def make_batches(plan: Plan, pending: Sequence[int], scheduler: Scheduler) -> Ba
         few_or_long = len(pending) < scheduler.slots or fit_s > scheduler.longest_s
         split = size == 1 and few_or_long and fit_s / tasks >= scheduler.shortest_s
     jobs = math.ceil(len(pending) / size) * (tasks + 1 if split else 1)
-    require(jobs, MAX_JOBS, "jobs", "Set `realizations_per_job` to auto, or to a larger number")
+    require_few(jobs)
     starts = range(0, len(pending), size)
     spans = [(pending[start], pending[min(start + size, len(pending)) - 1]) for start in starts]
-    return Batches(spans, split, fit_s, fit_s / tasks if split else fit_s * min(size, len(pending)))
+    return Batches(spans, split, fit_s, fit_s / tasks if split else fit_s * min(size, len(pending)), jobs)
+
+
+def require_few(jobs: int) -> None:
+    require(jobs, MAX_JOBS, "jobs", "Set `realizations_per_job` to auto, or to a larger number")
 
 
 def auto_size(realizations: int, fit_s: float, scheduler: Scheduler) -> int:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:  # every cluster job reads the Snakefile, which imports this f
     from ptarate.campaigns.plan import Plan
 
 KERNELS_MINUTES = 10
+REPORT_S = 8  # CPU time to gather a campaign or to unpack a fit, and to draw its report
 
 # CPU seconds for a whole fit on 25 pulsars, without and with a background.
 _FIT_S = {"native": (0.65, 2.0), "eryn": (100.0, 400.0), "nested": (450.0, 450.0)}

@@ -16,6 +16,7 @@ from ptarate.base.terminal import show_log
 from workflow.jobs import ATTEMPTS
 
 if TYPE_CHECKING:
+    from ptarate.campaigns.study import Study
     from workflow.jobs.schedule import Schedule
 
 _FULL_BYTES = 10**6
@@ -37,6 +38,8 @@ class Run:
 
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
         self.schedules: dict[str, Schedule] = {}  # by output folder
+        self.studies: dict[str, Study] = {}  # likewise; each of their combinations has a schedule
+        self._stale: dict[str, bool] = {}  # of each study, whether its table is out of date
         self._in_dag: dict[str, Schedule] = {}  # those that the targets need
         self._kernels: dict[str | None, str] = {}  # campaigns that run the same code wait for one job
         self._held = ExitStack()
@@ -49,7 +52,11 @@ class Run:
             slurm_executor.register()
             show_log()
             with _refusing():
-                self.schedules = select_schedules(config, workflow.resource_settings)
+                dry_run = workflow.output_settings.dryrun
+                self.schedules, self.studies = select_schedules(config, workflow.resource_settings, dry_run)
+                for folder, study in self.studies.items():
+                    are_current = (self.schedules[str(plan.folder)].is_current for plan in study.plans)
+                    self._stale[folder] = study.has_changed or not all(are_current)
         else:
             from workflow.jobs import slurm_step
 
@@ -67,7 +74,7 @@ class Run:
 
     def targets(self, wildcards: Any) -> list[str]:
         """The archives, and the figures of finished reports. Unasked, Snakemake would not remake a missing one."""
-        files = []
+        files = [marker for folder in self.studies for marker in self._markers(folder)]
         for schedule in self.schedules.values():
             plan, everything = schedule.plan, range(schedule.plan.campaign.realizations)
             if plan.is_ensemble:
@@ -85,6 +92,17 @@ class Run:
     def gather_inputs(self, wildcards: Any) -> list[str]:
         schedule = self._schedule(wildcards)
         return schedule.results(range(schedule.plan.campaign.realizations))
+
+    def study_inputs(self, wildcards: Any) -> list[str]:
+        files = self._markers(wildcards.study)
+        for plan in self.studies[wildcards.study].plans:
+            self._in_dag.setdefault(str(plan.folder), self.schedules[str(plan.folder)])
+            fits = (f"{plan.folder}/fits/{i}/summary.json" for i in range(plan.campaign.realizations))
+            files += [f"{plan.folder}/calibration.json"] if plan.is_ensemble else fits
+        return files
+
+    def study_key(self, wildcards: Any) -> str:
+        return self.studies[wildcards.study].key
 
     def unpack_inputs(self, wildcards: Any) -> list[str]:
         return self._schedule(wildcards).results(_only(wildcards.realization))
@@ -122,9 +140,13 @@ class Run:
 
         atexit.register(self._held.close)
         with _refusing():
+            for study in self._begun:
+                self._held.enter_context(locked(study.folder))
             for schedule in self._in_dag.values():
                 self._held.callback(_warn_if_full, schedule.plan.folder.absolute())
                 self._held.enter_context(locked(schedule.plan.folder))
+            for study in self._begun:
+                study.ready_folder(is_current=not self._stale[str(study.folder)])
             for schedule in self._in_dag.values():
                 schedule.clear_scratch()
                 ready_folder(schedule.plan, schedule.is_current)
@@ -134,6 +156,8 @@ class Run:
     def succeed(self, summarize: bool) -> None:
         from ptarate.campaigns.summary import campaign_summary
 
+        for study in self._begun:
+            shutil.rmtree(study.folder / "work" / "jobs", ignore_errors=True)
         for schedule in self._in_dag.values():
             schedule.clear_scratch()
             if summarize:
@@ -142,6 +166,15 @@ class Run:
 
     def end(self) -> None:
         self._held.close()
+
+    @property
+    def _begun(self) -> list["Study"]:
+        """The studies of which the targets need a combination."""
+        return [s for s in self.studies.values() if any(str(plan.folder) in self._in_dag for plan in s.plans)]
+
+    def _markers(self, study: str) -> list[str]:
+        """A new input for a stale table. With fewer combinations than before, it would have none."""
+        return [f"{study}/work/jobs/changed-{self.studies[study].key}"] if self._stale[study] else []
 
     def _needs(self, schedule: "Schedule", realizations: range) -> list[str]:
         own = f"{schedule.plan.work.root}/kernels"

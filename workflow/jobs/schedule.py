@@ -89,11 +89,16 @@ class Schedule:
         # The largest k costs several times the mean.
         return cost.fit_minutes(2 * self.batches.job_s, 1)
 
-    def announce(self) -> None:
+    def announce(self, advised: set[str] | None = None) -> None:
+        """`advised` holds the advice that the run has given on other campaigns, which is not given again."""
         if self._earlier and outputs.is_superseded(self.plan, self._earlier):
             _log.warning(outputs.notice_of_change(self.plan, self._earlier))
         for notice in self._notices():
             _log.warning("%s: %s", self.plan.name, notice)
+        advised = set() if advised is None else advised
+        for advice in set(self._advice()) - advised:
+            advised.add(advice)
+            _log.warning("%s: %s", self.plan.name, advice)
 
     def clear_scratch(self) -> None:
         """Remove the batches' lists and the jobs' logs. It is for the start and the successful end of a run."""
@@ -129,6 +134,8 @@ class Schedule:
             yield f"{total - left} of {total} realizations are finished, and are kept."
         if failed := self.plan.work.failed().intersection(self.pending):
             yield f"trying again the realizations that failed before ({len(failed)})."
+
+    def _advice(self) -> Iterator[str]:
         job_s, overhead_s = self.batches.job_s, self.scheduler.overhead_s
         if (
             len(self.batches.spans) > 1

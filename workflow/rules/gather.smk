@@ -38,3 +38,31 @@ rule unpack:
         key=RUN.key,
     shell:
         script("unpack") + " {wildcards.folder:q} {params.key} {wildcards.realization} 2> {log:q}"
+
+
+# The table of a study, with a row for each combination of its sweep.
+rule study_table:
+    input:
+        RUN.study_inputs,
+    output:
+        "{study}/study.csv",
+    log:
+        "{study}/logs/study.log",
+    wildcard_constraints:
+        study=one_of(RUN.studies),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        key=RUN.study_key,
+    shell:
+        script("study") + " {wildcards.study:q} 2> {log:q}"
+
+
+# It makes that table again where the study has changed, even if no fit is new.
+rule study_changed:
+    output:
+        touch("{study}/work/jobs/changed-{key}"),
+    log:
+        "{study}/work/jobs/changed-{key}.log",
+    localrule: True

@@ -5,20 +5,21 @@ import ptarate
 PLOTTING = code_in(Path(ptarate.__file__).with_name("reports"))
 RESULTS = {folder: f"{folder}/calibration.json" for folder in RUN.ensembles}
 RESULTS |= {folder: f"{folder}/summary.json" for folder in RUN.fits}
-REPORTS = [f"{folder}/report.html" for folder in RESULTS]
+REPORTED = RESULTS | {folder: f"{folder}/study.csv" for folder in RUN.studies}
+REPORTS = [f"{folder}/report.html" for folder in REPORTED]
 
 
-# The report of one ensemble or fit, with the figures that apply to it.
+# The report of one ensemble, fit or study, with the figures that apply to it.
 rule folder_report:
     input:
         PLOTTING,
-        lambda wildcards: RESULTS[wildcards.folder],
+        lambda wildcards: REPORTED[wildcards.folder],
     output:
         report("{folder}/report.html", category="Reports", labels={"folder": "{folder}"}),
     log:
         "{folder}/logs/report.log",
     wildcard_constraints:
-        folder=one_of(RESULTS),
+        folder=one_of(REPORTED),
     localrule: True
     conda:
         ENVIRONMENT
@@ -35,7 +36,7 @@ rule folder_figure:
     log:
         "{folder}/logs/figure-{name}.log",
     wildcard_constraints:
-        folder=one_of(RESULTS),
+        folder=one_of(REPORTED),
         name=r"\w+",
     localrule: True
     conda:

@@ -13,9 +13,11 @@ from ptarate.base.workflow_files import workflow_folder
 from ptarate.campaigns.outputs import earlier_manifest
 
 
-def launch(file: Path, out: Path, cores: int, profile: str | None, dry_run: bool) -> int:
+def launch(
+    file: Path, out: Path, cores: int, profile: str | None, dry_run: bool, kind: str = "campaign"
+) -> int:
     """Snakemake's exit status. It runs in this process, which has the package's imports already."""
-    earlier_manifest(out, "campaign")
+    earlier_manifest(out, kind)
     arguments = ["--snakefile", str(workflow_folder() / "Snakefile")]
     arguments += ["--workflow-profile", str(workflow_folder() / "profiles" / "default" / "config.yaml")]
     # Unless told "none", Snakemake would take the profile that a site names in $SNAKEMAKE_PROFILE.

@@ -13,7 +13,7 @@ from ptarate.base.lock import lock_path
 from ptarate.campaigns import keys
 from ptarate.campaigns.plan import Plan
 from ptarate.results.fit import FIT_FILES
-from ptarate.results.layout import CALIBRATION, CAMPAIGN, QUANTILES, Work
+from ptarate.results.layout import CALIBRATION, CAMPAIGN, QUANTILES, STUDY, Work
 from ptarate.results.manifest import MANIFEST, read_manifest
 from ptarate.results.records import RECORDS
 
@@ -28,6 +28,7 @@ _OUTPUTS = (
     *(n for n in FIT_FILES if n != MANIFEST),
     MANIFEST,
 )
+STUDY_OUTPUTS = (STUDY, "figures", "report.html", MANIFEST)
 
 
 def earlier_manifest(folder: Path, kind: str) -> dict[str, Any] | None:
@@ -35,7 +36,7 @@ def earlier_manifest(folder: Path, kind: str) -> dict[str, Any] | None:
     if blocked := next((path for path in (folder, *folder.parents) if path.is_file()), None):
         raise InputError(f"{blocked} is a file, so the output cannot go into {folder}. Choose a folder.")
     if not (folder / MANIFEST).exists():
-        others = [name for name in _OUTPUTS if (folder / name).exists()]
+        others = [name for name in (*_OUTPUTS, *[STUDY] * (kind == "study")) if (folder / name).exists()]
         if others and kind != "data" and not lock_path(folder).exists():
             raise InputError(f"{folder / others[0]} would be replaced by the output. Choose another folder.")
         return None

@@ -12,8 +12,9 @@ from ptarate.base.terminal import duration
 from ptarate.calibration.table import QuantileTable
 from ptarate.calibration.verdict import Calibration, calibrate
 from ptarate.campaigns.records import stored_records, table_row
-from ptarate.results.layout import Work
-from ptarate.results.manifest import read_manifest
+from ptarate.config.sweep import describe
+from ptarate.results.layout import STUDY, Work
+from ptarate.results.manifest import MANIFEST, read_manifest
 from ptarate.results.records import RECORDS, Record, read_records
 
 _LISTED = 10
@@ -49,6 +50,28 @@ class Status:
             else ""
         )
         return f"Not running. The same command goes on from here.{left}"
+
+
+def status_text(folder: Path) -> str:
+    """A campaign's status, or a line on each combination of a study."""
+    manifest = read_manifest(folder)
+    if manifest["kind"] != "study":
+        return read_status(folder).text()
+    lines, ended, total = [], 0, sum(each["realizations"] for each in manifest["combinations"])
+    for each in manifest["combinations"]:
+        place, state = folder / each["folder"], "waiting"
+        if (place / MANIFEST).exists() and read_manifest(place)["key"] == each["key"]:
+            status = read_status(place)
+            ended += status.counts["done"] + status.counts["failed"]
+            state = ", ".join(f"{count} {name}" for name, count in status.counts.items() if count)
+            if status.calibration:
+                is_over = not (status.counts["waiting"] or status.counts["running"])
+                state += f"; {status.calibration.verdict}" + " so far" * (not is_over)
+        lines.append(f"{describe(each['values'])}: {state}")
+    outlook = "Finished." if (folder / STUDY).exists() else "Not running. The same command goes on from here."
+    if holder := live_holder(folder):
+        outlook = f"Running as process {holder.pid} on {holder.host}."
+    return "\n".join([f"{manifest['name']}: {ended} of {total} fits have ended.", outlook, "", *lines])
 
 
 def read_status(folder: Path) -> Status:

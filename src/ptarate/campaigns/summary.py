@@ -10,17 +10,35 @@ from ptarate.calibration.table import read_table
 from ptarate.calibration.verdict import calibrate
 from ptarate.model.simulator import difference_note
 from ptarate.results.fit import SUMMARY
-from ptarate.results.layout import QUANTILES
+from ptarate.results.layout import QUANTILES, STUDY
 from ptarate.results.manifest import read_manifest
 from ptarate.results.records import read_records
+from ptarate.results.study import read_study
 
 _MOST_FITS = 5
 
 
 def campaign_summary(folder: Path, brief: bool = False) -> str:
     manifest = read_manifest(folder)
+    if manifest["kind"] == "study":
+        return _study_summary(folder)
     note = "" if brief else difference_note(manifest["config"])
     return f"{note}\n" * bool(note) + _outcome(folder, manifest, brief)
+
+
+def _study_summary(folder: Path) -> str:
+    """The swept values, the verdict and the detections of each combination."""
+    rows = read_study(folder)
+    header = [*rows[0].values, "verdict", "detected", "unconverged", "failed"]
+    shown = (row.cells | {"detected": f"{row.number('detected'):.1%}"} for row in rows)
+    table = [header, *([cells[name] or "-" for name in header] for cells in shown)]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = ["  ".join(map(str.ljust, cells, widths)).rstrip() for cells in table]
+    if other := sum(
+        bool(read_manifest(folder / row.cells["folder"])["config"].get("simulate_with")) for row in rows
+    ):
+        lines.append(f"In {other} of {len(rows)}, the data were simulated with another model than the fit's.")
+    return "\n".join(lines) + f"\n\nTable: {folder / STUDY}" + _report(folder)[1:]
 
 
 def _outcome(folder: Path, manifest: Mapping[str, Any], brief: bool) -> str:

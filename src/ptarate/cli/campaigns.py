@@ -46,28 +46,36 @@ def run(
     profile: Annotated[
         str | None, typer.Option(metavar="DIR", help="A Snakemake profile; `slurm` is the shipped one.")
     ] = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Count the jobs, and run none.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Count the fits and the jobs, and run none.")
+    ] = False,
     realization: Annotated[
         int | None, typer.Option(min=0, metavar="I", help="Fit this one alone, here, and keep all its draws.")
     ] = None,
 ) -> None:
-    """Run a campaign, or go on with one that was interrupted."""
+    """Run a campaign or a study, or go on with one that was interrupted."""
     from ptarate.campaigns.limits import open_checked
+    from ptarate.campaigns.study import opened
     from ptarate.model.settings import load_campaign
+    from ptarate.model.study import load_study
 
     if realization is not None and (profile or dry_run):
         raise InputError("--realization runs one fit on this machine; leave out --profile and --dry-run.")
-    analysis = open_checked(load_campaign(file))
     if realization is not None:
         from ptarate.campaigns.single import fit_into
         from ptarate.cli.fits import conclude
 
+        analysis = open_checked(load_campaign(file))
         conclude(fit_into(out, analysis, file.stem, cores or all_cores(), realization, measured=False), out)
         return
+    for _ in opened(combinations := load_study(file)):
+        pass  # each is checked before anything is written
     from ptarate.campaigns.launch import launch
     from ptarate.campaigns.summary import campaign_summary
 
-    if code := launch(file, out, cores or all_cores(), profile, dry_run):
+    if code := launch(
+        file, out, cores or all_cores(), profile, dry_run, "study" if combinations[0].values else "campaign"
+    ):
         typer.echo(
             "The run did not finish. Finished work is kept, and the same command goes on from it.", err=True
         )
@@ -77,12 +85,12 @@ def run(
 
 
 def status(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A campaign's output folder.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A campaign's or a study's output folder.")],
 ) -> None:
-    """Show how far a campaign has come."""
-    from ptarate.campaigns.status import read_status
+    """Show how far a campaign or a study has come."""
+    from ptarate.campaigns.status import status_text
 
-    print(read_status(folder).text())
+    print(status_text(folder))
 
 
 def calibrate(

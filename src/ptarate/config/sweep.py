@@ -12,7 +12,7 @@ from ptarate.base.errors import InputError
 from ptarate.config.load import match_key, merge, section_of
 from ptarate.config.schema import Campaign
 
-MAX_COMBINATIONS = 1000
+MAX_COMBINATIONS = 500  # a run holds a lock on the folder of each, and may open 1,024 files
 _EXAMPLE = "`sweep: {array.pulsars: [25, 50]}`"
 
 Values = dict[str, Any]  # one value for each swept key, by its dotted name
@@ -73,6 +73,12 @@ def as_read(values: Values, campaign: Campaign) -> Values:
 def value_text(value: Any) -> str:
     """A swept value for a table or a message. All but text is written as in JSON."""
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
+
+
+def cell_text(value: Any) -> str:
+    """The same for a CSV file. An apostrophe keeps a spreadsheet from running text that starts like a formula."""
+    is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return "'" * is_formula + value_text(value)
 
 
 def describe(values: Values) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 QUANTILES, CALIBRATION, CAMPAIGN = "quantiles.csv", "calibration.json", "campaign.yaml"
-PLAN = "plan.json"
+PLAN, STUDY = "plan.json", "study.csv"
 RECORD = "record.json"  # inside the archive of a realization
 _PER_FOLDER = 1000  # cluster file systems slow down on larger folders
 

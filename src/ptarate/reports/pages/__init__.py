@@ -6,14 +6,17 @@ from ptarate.base.errors import InputError
 from ptarate.reports.pages.ensemble import ensemble_page
 from ptarate.reports.pages.fit import fit_page
 from ptarate.reports.pages.page import Page
+from ptarate.reports.pages.study import study_page
 from ptarate.reports.results import EnsembleResult, FitResult
 from ptarate.results.manifest import read_manifest
 
 
 def page_of(folder: Path) -> Page:
-    """The report of a fit or of an ensemble. Call it, and save its figures, inside `styled`."""
-    if read_manifest(folder)["kind"] == "fit":
+    """The report of a fit, an ensemble or a study. Call it, and save its figures, inside `styled`."""
+    if (kind := read_manifest(folder)["kind"]) == "fit":
         return fit_page(FitResult(folder))
+    if kind == "study":
+        return study_page(folder)
     if (folder / "quantiles.csv").is_file():
         return ensemble_page(EnsembleResult(folder))
     raise InputError(f"{folder} holds neither a fit nor a finished calibration, so it has no report.")
