@@ -12,6 +12,7 @@ from support.campaigns import assert_as_reference, begin, finish, start, write_c
 import ptarate
 from ptarate.base.errors import InputError
 from ptarate.base.workflow_files import workflow_folder
+from ptarate.campaigns.gather import gather
 from ptarate.campaigns.status import status_text
 from ptarate.campaigns.study import Study, folder_name
 from ptarate.campaigns.study_table import write_study_table
@@ -53,7 +54,7 @@ def test_a_sweep_is_its_campaigns_and_a_changed_one_runs_only_what_is_new(tmp_pa
     monkeypatch.chdir(tmp_path)
     folder = run_here(file_of([2]), Path("results/s"), Path("results/.tables")).folder
     before, kept = rows_of(folder), {path: path.stat().st_mtime_ns for path in folder.rglob("*.zip")}
-    text = snakemake([2, 0], folder / "study.csv", "--cores=1")
+    text = snakemake([2, 0], "--until=study_table", "--cores=1")
     assert re.search(r"2 fits to run of 4, in 2 campaigns: about \d+ s of CPU time", text)
     assert kept == {path: path.stat().st_mtime_ns for path in kept}
     assert rows_of(next(folder.glob("previous/*"))) == before == rows_of(folder)[:1]
