@@ -80,6 +80,8 @@ def features(problem, sample, log_likelihood=log_likelihood):
             "cos 2ψ": np.cos(2 * sources["psi"]),
         }
         each |= {"sin 2ψ": np.sin(2 * sources["psi"]), "strain": np.log(sources["strain"] / 1e-15)}
+        each |= {"cos ι": sources["cos_inclination"], "cos² ι": sources["cos_inclination"] ** 2}
+        each |= {"cos 2 phase": np.cos(2 * sources["phase"]), "sin 2 phase": np.sin(2 * sources["phase"])}
         each["density"] = model.log_source_density(sources, sample.hyper)
         gaps = np.where(present[:, :, None] & present[:, None], np.abs(epoch[:, :, None] - epoch[:, None]), 1)
     result["close pairs"] = (gaps < 0.1).sum(axis=(1, 2)) - sample.counts

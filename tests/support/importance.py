@@ -44,6 +44,7 @@ def weak_bursts(model="toy", **population):
 
     `model` is toy, middleton, or "loud": the example population, which has a background and frequent mergers;
     or "close": the toy, with like bursts close in time. "shaped toy" and "shaped loud" have the priors above.
+    "memory" is the toy with that signal.
     """
     if model.startswith("shaped "):
         model = model.removeprefix("shaped ")
@@ -57,8 +58,10 @@ def weak_bursts(model="toy", **population):
         "chirp_mass": 4e9,
         "distance_mpc": 400,
     }
-    injection, precision_ns = {"sources": [source]}, 260
-    if model == "middleton":
+    injection, precision_ns, signal = {"sources": [source]}, 260, "ramp"
+    if model == "memory":
+        model, precision_ns, signal = "toy", 800, model
+    elif model == "middleton":
         settings["priors"] = {"log10_n0": [-4, 0], "log10_m_star": [8.5, 9.3]}
         injection["hyperparameters"] = {"log10_n0": -2, "alpha": 1.2, "beta": 0, "z0": 1, "log10_m_star": 9}
         precision_ns = 100
@@ -76,6 +79,7 @@ def weak_bursts(model="toy", **population):
         model,
         {"precision_ns": precision_ns},
         population=settings | population,
+        signal={"model": signal},
         noise={"efac": [0.85, 1.15]},
         injection=injection,
     )

@@ -12,7 +12,14 @@ from numba import typeof
 from numba.core import cgutils, types
 from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import (
+    infer_getattr,
+    intrinsic,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+)
 
 
 class Reference(types.Type):
@@ -55,6 +62,14 @@ def _read_field(context: Any, builder: Any, kind: Reference, value: Any, name: s
     if isinstance(kind.field(name), Reference):
         return pointer
     return impl_ret_borrowed(context, builder, kind.field(name), builder.load(pointer))
+
+
+@lower_setattr_generic(Reference)
+def _write_field(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
+    """For numbers. It changes the copy that `by_reference` made, and not the caller's tuple."""
+    kind, given = signature.args
+    pointer = cgutils.gep_inbounds(builder, values[0], 0, kind.target.fields.index(name))
+    builder.store(context.cast(builder, values[1], given, kind.field(name)), pointer)
 
 
 def _by_reference(typing_context: Any, value: Any) -> Any:

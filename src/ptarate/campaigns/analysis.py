@@ -16,12 +16,14 @@ from ptarate.data.array import Array
 from ptarate.data.noise.terms import default_model, noise_terms
 from ptarate.data.whitening import weigh, with_spin_terms
 from ptarate.engines.capabilities import check_engine
-from ptarate.engines.draws import make_points, mean_distance_mpc, red_noise_columns
+from ptarate.engines.draws import catalog_columns, make_points, red_noise_columns
 from ptarate.engines.interface import Problem
 from ptarate.likelihood.fast import FastLikelihood
 from ptarate.likelihood.interface import Likelihood
+from ptarate.likelihood.mergers.epochs import weighed_residuals
 from ptarate.likelihood.tables import build_tables, likelihood_kind, project
 from ptarate.model.background import automatic_modes
+from ptarate.model.catalog import with_fields
 from ptarate.model.constants import DAY_S
 from ptarate.model.glitches import GlitchPrior
 from ptarate.model.settings import has_background, model_of
@@ -117,6 +119,10 @@ class Analysis:
         campaign = self.campaign
         if campaign.simulator == "native":
             return None
+        if not self.model.signal.is_ramp or campaign.signal.pulsar_term:
+            raise InputError(
+                "simulator: pta_replicator injects only ramps, without their pulsar term. Choose simulator: native."
+            )
         injection = campaign.injection
         if not self.model.background.is_the_papers or (
             injection.glitches if injection else self.glitches.most
@@ -177,8 +183,13 @@ class Analysis:
     def problem(self, residuals_s: Sequence[np.ndarray], realization: int = 0) -> Problem:
         """The fit of these residuals, one vector for each pulsar. `realization` picks its random streams."""
         campaign = self.campaign
-        data = project(self.array, self.noise, self.tables, residuals_s)
-        fast = FastLikelihood(likelihood_kind(self.model), self.tables, data)
+        inputs, kind = (self.array, self.noise, self.tables, residuals_s), likelihood_kind(self.model)
+        if self.model.signal.is_ramp:
+            fast = FastLikelihood(kind, self.tables, project(*inputs))
+        else:
+            from ptarate.likelihood.mergers.likelihood import MergerLikelihood
+
+            fast = MergerLikelihood(kind, self.tables, project(*inputs), weighed_residuals(*inputs))
         likelihood: Likelihood = fast
         if campaign.sampler.likelihood == "enterprise":
             from ptarate.likelihood.enterprise import EnterpriseLikelihood
@@ -257,14 +268,15 @@ class Analysis:
             (log_likelihood,), (snr,) = problem.fast.evaluate(point)
             values |= {"log_likelihood": float(log_likelihood)} | ({"snr": float(snr)} if has_mergers else {})
         if has_mergers:
-            values["mean_distance_mpc"] = float(mean_distance_mpc(truth.catalog[None], counts)[0])
+            columns = catalog_columns(problem, with_fields(truth.catalog)[None], counts)
+            values |= {name: float(column[0]) for name, column in columns.items()}
         return values
 
     def _as_fitted(self, truth: Truth) -> Truth | None:
         """Another model's truth as a state of this one, whose ln L and SNR then compare with the draws'."""
-        catalog, (low, high) = truth.catalog.copy(), self.model.efac
+        catalog, (low, high) = with_fields(truth.catalog), self.model.efac
         catalog["strain"] = self.model.signal.strain(
-            catalog["chirp_mass"], catalog["distance_mpc"], catalog["mass_ratio"]
+            *(catalog[name] for name in ("chirp_mass", "distance_mpc", "mass_ratio", "cos_inclination"))
         )
         glitches = truth.glitches if self.glitches.most else ()
         return replace(truth, catalog=catalog, efac=truth.efac if low < high else low, glitches=glitches)

@@ -28,6 +28,9 @@ _FIRST_DRAWS = {"ptarate's version": "0.2.0"}
 # Keys newer than format 1, at the values that give its model. Leaving them out keeps stored campaigns' keys.
 _LATER_DEFAULTS: list[tuple[str, Any]] = [
     ("signal.model", "ramp"),
+    ("signal.pulsar_term", False),
+    ("signal.pulsar_distance_kpc", 1.0),
+    ("population.domain.cos_inclination", [-1.0, 1.0]),
     ("background.spectrum", "power_law"),
     ("background.priors.gamma", 13 / 3),
     ("noise.glitches", False),

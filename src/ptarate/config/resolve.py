@@ -22,7 +22,7 @@ def resolve(
         )
     if sampled and not release:
         raise InputError("noise.red_noise.sampled needs noise.model: release; white noise has no red part.")
-    if t0_mjd[1] <= span_mjd[0] or t0_mjd[0] >= span_mjd[1]:
+    if t0_mjd[1] <= span_mjd[0] or (t0_mjd[0] >= span_mjd[1] and campaign.signal.model != "merger"):
         raise InputError(
             f"population.domain.t0_mjd is [{t0_mjd[0]:g}, {t0_mjd[1]:g}], but the data span MJD "
             f"{span_mjd[0]:.0f} to {span_mjd[1]:.0f}, so they could show no merger. Give epochs as MJD."

@@ -40,6 +40,14 @@ class Domain(Section):
     distance_mpc: Range = (100.0, 1000.0)
     mass_ratio: Prior = (1.0, 7.0)
     t0_mjd: Range | None = None  # the array's span, unless it is given
+    cos_inclination: Prior = (-1.0, 1.0)  # for the signals that have one
+
+    @field_validator("cos_inclination")
+    @classmethod
+    def _a_cosine(cls, bounds: Bounds) -> Bounds:
+        if bounds[0] < -1 or bounds[1] > 1:
+            raise ValueError("is a cosine, not an angle, and must lie from -1 to 1")
+        return bounds
 
     @field_validator("chirp_mass", "distance_mpc")
     @classmethod
@@ -89,6 +97,8 @@ class PopulationSettings(Section):
 
 class SignalSettings(Section):
     model: Annotated[str, AnyCase] = "ramp"
+    pulsar_term: bool = False  # in the simulator; no fit has it
+    pulsar_distance_kpc: Annotated[Number, Field(gt=0, le=100)] = 1.0  # of every pulsar, for that term
 
 
 class BackgroundSettings(Section):
@@ -168,6 +178,12 @@ class InjectedSource(Section):
     chirp_mass: Annotated[Number, Field(gt=0)]
     distance_mpc: Annotated[Number, Field(gt=0, le=1e5)]
     mass_ratio: Annotated[Number, Field(ge=1)] = 1.0
+    cos_inclination: Annotated[Number, Field(ge=-1, le=1)] | None = None  # 0.5, for the signals that have one
+    phase: Number | None = None  # 0, likewise
+
+    @model_serializer(mode="wrap")
+    def _without_the_unset(self, serialize: Any) -> Any:
+        return {name: value for name, value in serialize(self).items() if value is not None}
 
 
 class InjectedGlitch(Section):

@@ -10,7 +10,6 @@ import numpy as np
 from ptarate.engines.convergence import Convergence, diagnose, shortfall
 from ptarate.engines.posterior import Posterior
 from ptarate.likelihood.interface import Points
-from ptarate.model.catalog import SOURCE_FIELDS
 from ptarate.model.constants import DAY_S
 
 if TYPE_CHECKING:
@@ -42,10 +41,25 @@ def red_noise_columns(pulsars: Sequence[str], values: np.ndarray) -> dict[str, n
     }
 
 
-def mean_distance_mpc(catalogs: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """Zero for an empty catalog. The data see the strain alone, so only this tests the distance's prior."""
+def catalog_columns(problem: Problem, catalogs: np.ndarray, counts: np.ndarray) -> dict[str, np.ndarray]:
+    """What a calibration tests of the sources, which have no labels. Each is zero for an empty catalog.
+
+    The data see a ramp's strain alone, so only these test the priors behind it. The *brightest* merger is that with
+    the largest Mc / D.
+    """
     present = np.arange(catalogs.shape[-1]) < counts[..., None]
-    return np.where(present, catalogs["distance_mpc"], 0).sum(axis=-1) / np.maximum(counts, 1)
+    total = np.where(present, catalogs["distance_mpc"], 0).sum(axis=-1)
+    columns = {"mean_distance_mpc": total / np.maximum(counts, 1)}
+    if "cos_inclination" in problem.model.signal.fields:
+        with np.errstate(all="ignore"):  # absent sources may hold anything
+            brightness = np.where(present, catalogs["chirp_mass"] / catalogs["distance_mpc"], 0)
+            each = {"log10_chirp_mass": np.log10(catalogs["chirp_mass"])}
+        if np.ptp(problem.model.cos_inclination):
+            each["cos_inclination"] = catalogs["cos_inclination"]
+        brightest = present & (brightness == brightness.max(axis=-1, keepdims=True, initial=0))
+        brightest &= brightest.cumsum(axis=-1) == 1
+        columns |= {f"brightest_{name}": np.where(brightest, each[name], 0).sum(axis=-1) for name in each}
+    return columns
 
 
 def position_diagnostics(problem: Problem, draws: Draws) -> dict[str, Convergence | None]:
@@ -171,7 +185,7 @@ def build_posterior(
     counts, catalogs = points.counts, points.catalogs
     results = problem.fast.evaluate(points) if evaluated is None else evaluated
     columns["log_likelihood"], columns["snr"] = (values.reshape(chains, length) for values in results)
-    columns["mean_distance_mpc"] = mean_distance_mpc(draws.catalogs, columns["k"])
+    columns |= catalog_columns(problem, draws.catalogs, columns["k"])
 
     found = {name: diagnose(values) for name, values in columns.items()}
     reasons = [*reasons, *shortfalls(problem, found, position_diagnostics(problem, draws))]
@@ -182,7 +196,7 @@ def build_posterior(
     return Posterior(
         draws={"chain": chain, "draw": draw} | {name: values.ravel() for name, values in columns.items()},
         sources={"chain": chain[row], "draw": draw[row]}
-        | {name: sources[name].copy() for name in SOURCE_FIELDS},
+        | {name: sources[name].copy() for name in problem.model.signal.fields},
         p_k=tuple(map(float, frequencies if p_k is None else p_k)),
         parameters={name: _summary(values, found[name]) for name, values in columns.items()},
         converged=not reasons,

@@ -17,7 +17,7 @@ call_folded = entry_caller(types.float64)  # with (like, bursts, a count or an i
 
 
 @kernel
-def _respond(like: Compiled, slot: int, cos_theta: float, phi: float) -> None:
+def respond(like: Compiled, slot: int, cos_theta: float, phi: float) -> None:
     """The antenna patterns of `signals.response`, for every pulsar."""
     positions, response = like.tables.positions, like.cache.response[slot]
     sin_theta, cos_phi, sin_phi = np.sqrt(max(1 - cos_theta**2, 0.0)), np.cos(phi), np.sin(phi)
@@ -248,7 +248,7 @@ def place(like: Compiled, bursts: np.ndarray, count: int, j: int) -> None:
         _look_up_glitch(like, slot, burst.glitch_of - 1, time)
     else:
         _request(like, time)
-        _respond(like, slot, burst.cos_theta, burst.phi)
+        respond(like, slot, burst.cos_theta, burst.phi)
         _look_up(like, slot, time)
     if like.kind == layout.FOLDED:
         call_folded(like.folds.methods[layout.SOFTEN], (like, bursts, j, 0.0, 0.0))

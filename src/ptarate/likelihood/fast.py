@@ -10,12 +10,12 @@ from ptarate.likelihood import evaluate, folding, layout
 from ptarate.likelihood.interface import Points
 from ptarate.likelihood.layout import STRAIN_UNIT, Cache, Compiled, Data, Tables
 from ptarate.likelihood.marginal import LowModes
-from ptarate.model.catalog import GLITCH, SOURCE
+from ptarate.model.catalog import GLITCH, with_fields
 
 _BATCH = 1024  # trial bursts whose folded vectors are held at once
 
 
-def _read_only(values: np.ndarray) -> np.ndarray:
+def read_only(values: np.ndarray) -> np.ndarray:
     """Built and memory-mapped tables must have one type, or the kernels would compile twice."""
     view = np.asarray(values).view()
     view.flags.writeable = False
@@ -27,7 +27,7 @@ class FastLikelihood:
 
     def __init__(self, kind: int, tables: Mapping[str, np.ndarray] | Tables, data: Data) -> None:
         found = tables if isinstance(tables, Tables) else [tables[name] for name in Tables._fields]
-        self.kind, self.tables, self.data = kind, Tables(*map(_read_only, found)), data
+        self.kind, self.tables, self.data = kind, Tables(*map(read_only, found)), data
         self._direct: tuple[Compiled, np.ndarray] | None = None
         self._rotated_data = (
             data.modes.ravel() @ self.tables.rotation.reshape(data.modes.size, -1)
@@ -37,6 +37,11 @@ class FastLikelihood:
 
     def __reduce__(self) -> tuple[type, tuple[int, Tables, Data]]:
         return FastLikelihood, (self.kind, self.tables, self.data)
+
+    @property
+    def for_sampling(self) -> "FastLikelihood":
+        """The likelihood whose workspace the native engine moves in."""
+        return self
 
     def workspace(self, slots: int) -> Compiled:
         """For kernels: the tables and the data, with a new cache for so many bursts and glitches."""
@@ -89,7 +94,7 @@ class FastLikelihood:
 
     def _evaluate(self, points: Points) -> np.ndarray:
         """Rows of ln L, SNR² and, where the likelihood is folded, the processes' log determinant."""
-        catalogs, counts = np.array(points.catalogs, SOURCE, order="C"), np.array(points.counts, np.int64)
+        catalogs, counts = with_fields(points.catalogs), np.array(points.counts, np.int64)
         if counts.max(initial=0) > catalogs.shape[1] or len(catalogs) != len(counts):
             raise ValueError("`counts` does not fit `catalogs`")
         noise, results, glitches = np.empty((len(counts), 2)), np.zeros((len(counts), 3)), _glitches(points)
@@ -149,7 +154,7 @@ class FastLikelihood:
         trials = np.zeros(columns[0].size, layout.BURST)
         for name, values in zip(fields, columns, strict=True):
             trials[name] = values.ravel()
-        catalog, glitches = np.array(point.catalogs[0, : point.counts[0]], SOURCE), _glitches(point)[0]
+        catalog, glitches = with_fields(point.catalogs[0, : point.counts[0]]), _glitches(point)[0]
         noise, results = np.array([point.efac[0], point.log10_A[0]], float), np.empty((len(trials), 3, 2))
         like, bursts = self._room_for(len(catalog) + len(glitches) + 1)
         self._set_processes(like, point, 0)

@@ -8,7 +8,7 @@ import numpy as np
 class Points(NamedTuple):
     """n points at which to evaluate a likelihood."""
 
-    catalogs: np.ndarray  # n × K of `SOURCE`; only the epoch, the angles and the strain count
+    catalogs: np.ndarray  # n × K of `SOURCE`; of a ramp, only the epoch, the angles and the strain count
     counts: np.ndarray  # n: how many leading sources of each row are present
     efac: np.ndarray  # n
     log10_A: np.ndarray  # n; NaN, or ignored, where no background has an amplitude

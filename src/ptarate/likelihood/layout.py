@@ -31,6 +31,7 @@ BURST = np.dtype(
         ("strain_per_mass", np.float64),  # in STRAIN_UNIT
         ("log_density", np.float64),  # of the population, before ln N is taken off
         ("glitch_of", np.int64),  # 0, or for a glitch 1 + its pulsar's index; `plus` is then its slope
+        *((name, np.float64) for name in ("cos_inclination", "phase")),
     ],
     align=True,
 )

@@ -11,6 +11,7 @@ from ptarate.data.whitening import weigh, whiten
 from ptarate.likelihood import ramps
 from ptarate.likelihood.folding import aligned
 from ptarate.likelihood.layout import BACKGROUND, FOLDED, LOG10_STRAIN_UNIT, STRAIN_UNIT, WHITE, Data
+from ptarate.likelihood.mergers.epochs import epoch_tables
 from ptarate.likelihood.projection import low_rank_part
 from ptarate.model import fourier
 from ptarate.model.constants import DAY_S, YEAR_S
@@ -86,6 +87,8 @@ def build_tables(model: Model, array: Array, noise: Sequence[PulsarNoise]) -> di
     }
     if kind == BACKGROUND:
         tables |= _decompose(tables, array, model.background.settings.table_limit_mb)
+    if not model.signal.is_ramp:
+        tables |= epoch_tables(array, noise, tables)
     tables["rows"] = aligned(sum(map(len, rows)))
     tables["rows"][:] = np.concatenate(rows)
     return {name: np.ascontiguousarray(values) for name, values in tables.items()}

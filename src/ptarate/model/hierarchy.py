@@ -11,7 +11,7 @@ from ptarate.base.intrinsics import address_of
 from ptarate.config.schema import BackgroundSettings, NoiseSettings, PopulationSettings, SignalSettings
 from ptarate.config.values import Bounds
 from ptarate.model.background import Background
-from ptarate.model.catalog import SOURCE
+from ptarate.model.catalog import SOURCE, with_fields
 from ptarate.model.populations import kernels
 from ptarate.model.populations.adapter import PopulationAdapter
 from ptarate.model.populations.pivot import Pivot, search_pivot
@@ -52,7 +52,8 @@ class Model:
             raise InputError(f"signal.model: there is no signal {signal.model!r}. Use {', '.join(SIGNALS)}.")
         self._arguments = settings, signal, background, noise
         self.settings, self.noise, self.signal = settings, noise, SIGNALS[signal.model]()
-        self.domain = settings.domain
+        self.domain, self.signal_settings = settings.domain, signal
+        self.cos_inclination = self.signal.cos_inclination(settings.domain)
         self.t0_mjd = settings.domain.t0_mjd
         self.population = population_class(settings.model)(settings.domain)
         self.names = tuple(self.population.priors)
@@ -94,6 +95,8 @@ class Model:
             chirp_mass=self.domain.chirp_mass,
             distance_mpc=self.domain.distance_mpc,
             mass_ratio=self.domain.mass_ratio,
+            cos_inclination=self.cos_inclination,
+            phase=(0.0, np.pi * ("phase" in self.signal.fields)),
             efac=self.efac,
             red_log10_A=red.log10_A,
             red_gamma=red.gamma,
@@ -257,7 +260,7 @@ class Model:
         rows = self._rows(hyper)
         result = np.empty(sources.shape)
         if sources.size:
-            table = np.array(sources, dtype=SOURCE, order="C").reshape(len(rows), -1)
+            table = with_fields(sources).reshape(len(rows), -1)
             with self.adapter.calling():
                 kernels.log_density_rows(self.prior, table, rows, result.reshape(table.shape))
         return result

@@ -14,7 +14,8 @@ from ptarate.model.populations.interface import Population
 from ptarate.model.populations.registry import locate, population_class
 from ptarate.model.spectra import registry as spectra
 
-_RESERVED = ("chain", "draw", "efac", "k", "log_likelihood", "snr", "mean_distance_mpc")
+_RESERVED: tuple[str, ...] = ("chain", "draw", "efac", "k", "log_likelihood", "snr", "mean_distance_mpc")
+_RESERVED += ("brightest_log10_chirp_mass", "brightest_cos_inclination")
 
 
 def load_campaign(path: Path, overrides: Mapping[str, Any] | None = None) -> Campaign:

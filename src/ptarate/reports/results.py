@@ -156,8 +156,10 @@ def _slim(record: Record) -> Record:
 
 
 def _coordinates(sources: Mapping[str, np.ndarray] | np.ndarray) -> dict[str, np.ndarray]:
+    known = sources if isinstance(sources, Mapping) else sources.dtype.names or ()
+    others = ("distance_mpc", "mass_ratio", "cos_theta", "phi", "psi", "cos_inclination", "phase")
     return {
         "t0_mjd": sources["t0_mjd"],
         "log10_chirp_mass": np.log10(sources["chirp_mass"]),
-        **{name: sources[name] for name in ("distance_mpc", "mass_ratio", "cos_theta", "phi", "psi")},
+        **{name: sources[name] for name in others if name in known},
     }

@@ -35,6 +35,10 @@ RC: dict[Any, Any] = {
 }
 
 LABELS = {
+    "brightest_log10_chirp_mass": r"brightest $\log_{10}\mathcal{M}$",
+    "brightest_cos_inclination": r"brightest $\cos\iota$",
+    "cos_inclination": r"$\cos\iota$",
+    "phase": "phase [rad]",
     "mean_distance_mpc": r"mean $D_\mathrm{L}$ [Mpc]",
     "n_glitches": "glitches",
     "t0_mjd": "$t_0$ [MJD]",

@@ -8,6 +8,7 @@ import numpy as np
 from ptarate.base.streams import Stage, stream
 from ptarate.data.array import Array, Pulsar
 from ptarate.data.noise.terms import PulsarNoise, RedNoise
+from ptarate.model.constants import MPC_S
 from ptarate.model.fourier import fourier_basis, mode_variances
 from ptarate.model.glitches import glitch_delay
 from ptarate.model.hierarchy import Model
@@ -42,6 +43,20 @@ def draw_noise(
     return residuals
 
 
+def pulsar_term(model: Model, pulsar: Pulsar, catalog: np.ndarray) -> np.ndarray:
+    """The delay that the same waves made at the pulsar, L (1 − n̂·p) earlier, less its mean."""
+    light_time_s, delay = (
+        model.signal_settings.pulsar_distance_kpc * MPC_S / 1000,
+        np.zeros(len(pulsar.toas_s)),
+    )
+    for source in catalog[:, None]:
+        (cos_theta,), (phi,) = source["cos_theta"], source["phi"]
+        direction = *(np.sqrt(1 - cos_theta**2) * np.array([np.cos(phi), np.sin(phi)])), cos_theta
+        earlier_s = pulsar.toas_s - light_time_s * (1 - pulsar.position @ direction)
+        delay += model.signal.delay(earlier_s, pulsar.position, source)
+    return delay - delay.mean()
+
+
 def simulate(
     model: Model, array: Array, noise: Sequence[PulsarNoise], truth: Truth, seed: int, realization: int
 ) -> Realization:
@@ -53,6 +68,8 @@ def simulate(
         if pulsar.name in truth.red_noise:
             red = RedNoise(*truth.red_noise[pulsar.name], red.modes if red else model.noise.red_noise.modes)
         bursts = model.signal.delay(pulsar.toas_s, pulsar.position, truth.catalog)
+        if model.signal_settings.pulsar_term:
+            bursts -= pulsar_term(model, pulsar, truth.catalog)
         bursts += glitch_delay(pulsar.toas_s, p, truth.glitch_catalog(names))
         residuals.append(draw_noise(pulsar, terms, red, truth.efac, span_s, rng) + bursts)
     if model.has_background:

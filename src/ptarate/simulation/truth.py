@@ -10,8 +10,9 @@ from ptarate.base.errors import InputError
 from ptarate.base.streams import Stage, stream
 from ptarate.base.version import FORMAT_VERSION
 from ptarate.config.schema import InjectedSource, InjectionSettings
-from ptarate.model.catalog import GLITCH, SOURCE, SOURCE_FIELDS
+from ptarate.model.catalog import GLITCH, ORIENTATION, SOURCE, SOURCE_FIELDS, with_fields
 from ptarate.model.glitches import GlitchPrior
+from ptarate.model.signals.memory import check_mass_ratio
 
 if TYPE_CHECKING:
     from ptarate.model.hierarchy import Model
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 class Truth:
     hyperparameters: Mapping[str, float]
     derived: Mapping[str, float]  # `lambda`, and `log10_A` with a background
-    catalog: np.ndarray
+    catalog: np.ndarray  # with the signal's own fields
     efac: float
     red_noise: Mapping[str, tuple[float, float]] = field(
         default_factory=dict
@@ -42,7 +43,7 @@ class Truth:
             "derived": dict(self.derived),
             "efac": self.efac,
             "k": len(self.catalog),
-            "sources": [dict(zip(SOURCE_FIELDS, row, strict=True)) for row in self.catalog.tolist()],
+            "sources": [{name: float(row[name]) for name in row.dtype.names} for row in self.catalog],
             "red_noise": {name: {"log10_A": a, "gamma": g} for name, (a, g) in self.red_noise.items()},
             "spectrum": dict(self.spectrum),
             "glitches": list(self.glitches),
@@ -50,18 +51,27 @@ class Truth:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Truth":
-        catalog = np.array([tuple(row[name] for name in SOURCE_FIELDS) for row in stored["sources"]], SOURCE)
+        fields = [
+            *SOURCE_FIELDS,
+            *(name for name in ORIENTATION if any(name in row for row in stored["sources"])),
+        ]
+        rows = [tuple(row[name] for name in fields) for row in stored["sources"]]
+        catalog = with_fields(np.array(rows, [(name, float) for name in fields]), fields)
         red = {name: (row["log10_A"], row["gamma"]) for name, row in stored["red_noise"].items()}
         later = stored.get("spectrum", {}), tuple(stored.get("glitches", ()))  # format 1 has neither
         return cls(stored["hyperparameters"], stored["derived"], catalog, stored["efac"], red, *later)
 
 
 def _listed(model: "Model", sources: tuple[InjectedSource, ...]) -> np.ndarray:
-    catalog = np.array([tuple(getattr(row, name, 0.0) for name in SOURCE_FIELDS) for row in sources], SOURCE)
+    rows = [{"strain": 0.0} | ORIENTATION | source.model_dump() for source in sources]
+    catalog = np.array([tuple(row[name] for name in SOURCE.names or ()) for row in rows], SOURCE)
+    if "cos_inclination" in model.signal.fields:
+        check_mass_ratio(catalog["mass_ratio"].max(initial=1), "injection.sources: a mass_ratio")
+    catalog["phase"] %= np.pi
     catalog["phi"] %= 2 * np.pi
     catalog["psi"] %= np.pi
     catalog["strain"] = model.signal.strain(
-        catalog["chirp_mass"], catalog["distance_mpc"], catalog["mass_ratio"]
+        catalog["chirp_mass"], catalog["distance_mpc"], catalog["mass_ratio"], catalog["cos_inclination"]
     )
     return catalog
 
@@ -147,7 +157,7 @@ def draw_truth(
     return Truth(
         hyperparameters=dict(zip(model.names, hyper.tolist(), strict=True)),
         derived={"lambda": rate} | ({"log10_A": log10_A} if background.has_amplitude else {}),
-        catalog=catalog,
+        catalog=with_fields(catalog, model.signal.fields),
         efac=efac,
         red_noise={name: (rng.uniform(*red.log10_A), rng.uniform(*red.gamma)) for name in drawn},
         spectrum=spectrum,

@@ -14,6 +14,7 @@ TOY = [move for move in Move if move not in (Move.AMPLITUDE, *APART, *PAIRED)]
 CASES = [("toy", move) for move in TOY] + [("loud", move) for move in (*TOY, Move.AMPLITUDE)]
 CASES += [("middleton", move) for move in (Move.HYPER, Move.RENEW, Move.AMPLITUDE)]
 CASES += [("shaped loud", move) for move in (Move.HYPER, Move.RENEW, Move.AMPLITUDE)]
+CASES += [("memory", move) for move in (Move.FITTED_BIRTH, Move.RESHAPE, Move.RENEW, Move.PEAK_REPLACE)]
 CASES += [("close", move) for move in PAIRED]
 NAMES = [f"{model}-{move.name.lower()}" for model, move in CASES]
 

@@ -12,11 +12,11 @@ from ptarate.engines.native.moves import Move
 from ptarate.engines.native.proposals import learn
 from ptarate.engines.native.state import HEAD, NO_PIVOT, PEAK, Chain, Proposals, States
 from ptarate.likelihood.layout import BURST, FOLDED, STRAIN_UNIT
-from ptarate.model.catalog import GLITCH, SOURCE
+from ptarate.model.catalog import GLITCH, ORIENTATION, SOURCE, with_fields
 from ptarate.model.constants import DAY_S
 from ptarate.model.spectra.adapter import SpectrumAdapter
 
-_SHARED = ("t0_mjd", "cos_theta", "phi", "chirp_mass", "distance_mpc", "mass_ratio")
+_SHARED = ("t0_mjd", "cos_theta", "phi", "chirp_mass", "distance_mpc", "mass_ratio", *ORIENTATION)
 
 
 def new_chain(
@@ -28,7 +28,7 @@ def new_chain(
     """A chain with no state yet: `state.load` gives it one."""
     model, domain = problem.model, problem.model.domain
     most, size, room = model.max_sources, len(model.names), problem.glitches.most
-    loudest = model.signal.strain(domain.chirp_mass[1], domain.distance_mpc[0], domain.mass_ratio[0])
+    loudest = model.signal.strain(domain.chirp_mass[1], domain.distance_mpc[0], domain.mass_ratio[0], 0)
     pivot, pivot_slope = (model.background.tied and model.pivot) or (NO_PIVOT, 1.0)
     ramps, amplitudes = np.zeros(room + most + 1, BURST), max(2 * most + room + 1, LANES)
     return Chain(
@@ -40,6 +40,7 @@ def new_chain(
         trial_hyper=np.zeros(size),
         bursts=np.zeros(most, BURST),
         trial=ramps[room:],
+        holds_ramps=model.signal.is_ramp,
         glitch_prior=problem.glitches,
         glitches=np.zeros(room, BURST),
         trial_glitches=np.zeros(1, np.int64),
@@ -98,7 +99,7 @@ def to_states(
 ) -> States:
     """Rows of states, in the form of `Draws`, with no Earth term. A catalog has `max_sources` entries."""
     states = empty_states(problem, len(hyper), earth=True)
-    head, bursts = states.head, states.bursts
+    head, bursts, catalogs = states.head, states.bursts, with_fields(catalogs)
     states.hyper[:] = hyper
     head["count"], head["efac"] = counts, efac
     head["rate"], head["log10_A"], head["log_norm"] = problem.model.derive(hyper).T

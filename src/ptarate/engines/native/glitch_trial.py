@@ -81,7 +81,8 @@ def choose_partners(chain: Chain, count: int, p: int, others: int) -> int:
     for j in range(room - others * (chain.rng.random() < _GLITCH_PARTNERS), room):
         if chain.ramps[j].glitch_of == p + 1:
             chain.members[size], size = 2 * j, size + 1
-    for member in range(2 * room, 2 * (room + count * (chain.rng.random() < _BURST_PARTNERS))):
+    bursts = count * (chain.rng.random() < _BURST_PARTNERS) * chain.holds_ramps
+    for member in range(2 * room, 2 * (room + bursts)):
         chain.members[size], size = member, size + 1
     return size
 

@@ -47,6 +47,7 @@ class Chain(NamedTuple):
     trial_hyper: np.ndarray
     bursts: np.ndarray  # the catalog, in no order
     trial: np.ndarray
+    holds_ramps: bool  # whether those are ramps, and not whole mergers
     glitch_prior: GlitchPrior
     glitches: np.ndarray  # at the end of their room, as they are in `ramps`
     trial_glitches: np.ndarray  # how many are on trial
@@ -123,7 +124,8 @@ def load(chain: Chain, states: States, row: int) -> None:
 
     copy_bursts(chain.ramps, states.glitches[row], room)
     copy_bursts(chain.trial, states.bursts[row], head.count)
-    chain.trial_glitches[0], ramps = head.glitches, chain.ramps[room - head.glitches : room + head.count]
+    chain.trial_glitches[0] = head.glitches
+    ramps = chain.ramps[room - head.glitches : room + head.count * chain.holds_ramps]
     for j in range(len(ramps)):
         ramps[j].slot = j
         bursts.place(like, ramps, j + 1, j)

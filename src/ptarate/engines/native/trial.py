@@ -50,9 +50,12 @@ def choose_last(chain: Chain, count: int) -> None:
 
 @inlined
 def ramps(chain: Chain, count: int) -> np.ndarray:
-    """The trial's glitches, and then its first `count` bursts: all that the likelihood subtracts."""
+    """The trial's glitches, and then its first `count` bursts: all that the likelihood subtracts.
+
+    Whole mergers are no ramps. They have been taken out of the data already.
+    """
     room = len(chain.glitches)
-    return chain.ramps[room - chain.trial_glitches[0] : room + count]
+    return chain.ramps[room - chain.trial_glitches[0] : room + count * chain.holds_ramps]
 
 
 @kernel
@@ -126,8 +129,16 @@ def snr_squared(chain: Chain, burst: np.record) -> float:
 
 @kernel
 def set_binary(chain: Chain, burst: np.record, distance_mpc: float, mass_ratio: float) -> None:
+    """Give a burst this distance and mass ratio, at the inclination that it has."""
     burst.distance_mpc, burst.mass_ratio = distance_mpc, mass_ratio
-    burst.strain_per_mass = population.strain_per_mass(chain.prior, distance_mpc, mass_ratio) / STRAIN_UNIT
+    strain = population.strain_per_mass(chain.prior, distance_mpc, mass_ratio, burst.cos_inclination)
+    burst.strain_per_mass = strain / STRAIN_UNIT
+
+
+@kernel
+def draw_inclination(chain: Chain, burst: np.record) -> None:
+    """From its prior, which therefore cancels in every ratio."""
+    burst.cos_inclination = population.uniform_or_fixed(chain.rng, chain.prior.cos_inclination)
 
 
 @kernel
@@ -154,8 +165,9 @@ def log_amplitude_prior(chain: Chain, burst: np.record) -> float:
 
 @kernel
 def draw_binary(chain: Chain, burst: np.record, hyper: np.ndarray) -> None:
-    """Mass, distance, mass ratio and polarization from the population."""
+    """Mass, distance, mass ratio, inclination and polarization from the population."""
     mass, distance_mpc, mass_ratio = population.sample(chain.prior, chain.rng, hyper)
+    draw_inclination(chain, burst)
     set_binary(chain, burst, distance_mpc, mass_ratio)
     strain, angle = mass * burst.strain_per_mass, 2 * np.pi * chain.rng.random()
     burst.chirp_mass, burst.plus, burst.cross = mass, strain * np.cos(angle), strain * np.sin(angle)

@@ -13,7 +13,7 @@ from ptarate.engines.nested import ptmcmc
 from ptarate.engines.nested.evidence import Evidence, join_evidences
 from ptarate.engines.nested.recycling import Recycler
 from ptarate.engines.posterior import Posterior
-from ptarate.model.catalog import SOURCE
+from ptarate.model.catalog import SOURCE, with_fields
 
 _FINEST = 4
 _QUADRATURE_TOLERANCE = 0.02  # in total variation of the posterior
@@ -121,7 +121,8 @@ def _add_block(problem: Problem, recycler: Recycler, progress: _Progress, checkp
 
 
 def _by_chain(blocks: list[_Rows], chains: int) -> _Rows:
-    columns = zip(*blocks, strict=True)
+    # A checkpoint of format 1 holds catalogs with fewer fields.
+    columns = zip(*(block._replace(catalogs=with_fields(block.catalogs)) for block in blocks), strict=True)
     return _Rows(
         *(np.array([np.concatenate(column[c::chains]) for c in range(chains)]) for column in columns)
     )

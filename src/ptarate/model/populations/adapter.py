@@ -28,7 +28,7 @@ class PopulationAdapter:
         self._hyper_type = pack(dict.fromkeys(self._names, 0.0))[1]
         constants = population.constants()
         if isinstance(constants, Mapping) or not np.size(constants):
-            entries = {name: bounds for name, bounds in population.domain if bounds is not None}
+            entries = {name: ends for name, ends in population.domain if ends and name != "cos_inclination"}
             entries |= constants if isinstance(constants, Mapping) else {}
             self.constants, self._domain_type = pack(entries)
             self._domain: Any = Named.view_of(self.constants, entries)

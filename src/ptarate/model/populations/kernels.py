@@ -17,7 +17,7 @@ SIGNATURES = {
 }
 DERIVE, LOG_DENSITY, SAMPLE = range(3)
 _call_derive, _call_log_density, _call_sample = map(caller, SIGNATURES.values())
-STRAIN_SIGNATURE = _REAL(_REAL, _REAL, _REAL)
+STRAIN_SIGNATURE = _REAL(_REAL, _REAL, _REAL, _REAL)
 _call_strain = caller(STRAIN_SIGNATURE)
 FREE = NO_FACTOR = -1
 
@@ -38,6 +38,8 @@ class Prior(NamedTuple):
     chirp_mass: tuple[float, float]
     distance_mpc: tuple[float, float]
     mass_ratio: tuple[float, float]
+    cos_inclination: tuple[float, float]
+    phase: tuple[float, float]
     efac: tuple[float, float]
     red_log10_A: tuple[float, float]
     red_gamma: tuple[float, float]
@@ -111,14 +113,20 @@ def sample(prior: Prior, rng: np.random.Generator, hyper: np.ndarray) -> tuple[f
 
 
 @kernel
-def strain_per_mass(prior: Prior, distance_mpc: float, mass_ratio: float) -> float:
+def strain_per_mass(prior: Prior, distance_mpc: float, mass_ratio: float, cos_inclination: float) -> float:
     """The signal's h / Mc, per solar mass."""
-    return _call_strain(prior.strain, (1.0, distance_mpc, mass_ratio))
+    return _call_strain(prior.strain, (1.0, distance_mpc, mass_ratio, cos_inclination))
 
 
 @kernel
 def uniform(rng: np.random.Generator, bounds: tuple[float, float]) -> float:
     return bounds[0] + rng.random() * (bounds[1] - bounds[0])
+
+
+@kernel
+def uniform_or_fixed(rng: np.random.Generator, bounds: tuple[float, float]) -> float:
+    """A fixed value uses up no random number."""
+    return bounds[0] if bounds[0] == bounds[1] else uniform(rng, bounds)
 
 
 @kernel
@@ -166,4 +174,6 @@ def sample_rows(prior: Prior, rng: np.random.Generator, hyper: np.ndarray, sourc
             source.psi = np.pi * rng.random()
             binary = sample(reference, rng, hyper[i])
             source.chirp_mass, source.distance_mpc, source.mass_ratio = binary
-            source.strain = _call_strain(prior.strain, binary)
+            source.cos_inclination = uniform_or_fixed(rng, prior.cos_inclination)
+            source.phase = uniform_or_fixed(rng, prior.phase)
+            source.strain = _call_strain(prior.strain, (*binary, source.cos_inclination))

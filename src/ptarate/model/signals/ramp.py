@@ -33,7 +33,9 @@ class Ramp(Signal):
 
     @staticmethod
     @compiled
-    def source_strain(chirp_mass: float, distance_mpc: float, mass_ratio: float) -> float:
+    def source_strain(
+        chirp_mass: float, distance_mpc: float, mass_ratio: float, cos_inclination: float
+    ) -> float:
         return chirp_mass * strain_per_mass(distance_mpc, mass_ratio)
 
     def delay(self, toas_s: np.ndarray, position: np.ndarray, catalog: np.ndarray) -> np.ndarray:

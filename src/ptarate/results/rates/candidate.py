@@ -9,7 +9,6 @@ from ptarate.data.array import Array
 from ptarate.data.noise.terms import PulsarNoise
 from ptarate.engines.interface import Problem
 from ptarate.engines.posterior import Posterior
-from ptarate.model.catalog import SOURCE_FIELDS
 from ptarate.results.rates.pulsar_view import amplitudes, view_of
 from ptarate.results.rates.states import point_at
 from ptarate.results.rates.suspect import best_gain, suspect
@@ -52,7 +51,7 @@ def candidate(
     ]
     fault = suspect(views)
     return {
-        **{name: float(catalog[loudest][name]) for name in SOURCE_FIELDS},
+        **{name: float(catalog[loudest][name]) for name in problem.model.signal.fields},
         "snr": float(snrs[loudest]),
         "catalog_gain": best_gain(views, everything),
         "suspect_pulsar": fault and fault["name"],

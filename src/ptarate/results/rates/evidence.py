@@ -17,9 +17,10 @@ from ptarate.engines.interface import Problem
 from ptarate.engines.montecarlo import SHARED_ERROR
 from ptarate.engines.posterior import Posterior
 from ptarate.model.hierarchy import Model
+from ptarate.model.populations.shapes import gauss_legendre
 from ptarate.results.rates.states import along_polarizations, hyper_at, lattice, point_at
 
-_STATES, _PLACES, _POLARIZATIONS = 32, 768, 20
+_STATES, _PLACES, _POLARIZATIONS, _INCLINATIONS = 32, 768, 20, 12
 _STRAIN_STEP = 0.07  # in ln h, between the knots of ln⟨L ratio⟩
 _LEAST_EMPTY = 30  # effective draws without a merger, from which to average λ
 _GOOD_COUNT_ERROR = 0.1
@@ -140,7 +141,10 @@ def _strain_distribution(model: Model, hyper: np.ndarray) -> tuple[np.ndarray, n
     sizes = {"chirp_mass": 96, "distance_mpc": 12, "mass_ratio": 4}
     nodes, weights = zip(*(model.quadrature(name, size) for name, size in sizes.items()), strict=True)
     shares = (model.density_grid(hyper, *nodes) * np.einsum("i,j,k", *weights)).ravel()
-    return np.log(model.signal.strain(*np.ix_(*nodes)).ravel()), shares / shares.sum()
+    low, high = model.cos_inclination
+    cosines, by_cosine = gauss_legendre((low, high), _INCLINATIONS) if low < high else ([low], [1.0])
+    shares = np.outer(shares, by_cosine).ravel()
+    return np.log(model.signal.strain(*np.ix_(*nodes, cosines)).ravel()), shares / shares.sum()
 
 
 def _ess(posterior: Posterior, values: np.ndarray) -> float:

@@ -6,7 +6,7 @@ from ptarate.engines.draws import make_points
 from ptarate.engines.interface import Problem
 from ptarate.engines.posterior import Columns, Posterior
 from ptarate.likelihood.interface import Points
-from ptarate.model.catalog import GLITCH, SOURCE
+from ptarate.model.catalog import GLITCH, ORIENTATION, SOURCE
 from ptarate.model.hierarchy import Model
 
 
@@ -28,8 +28,8 @@ def point_at(problem: Problem, posterior: Posterior, row: int) -> Points:
         rows = (table["chain"] == draws["chain"][row]) & (table["draw"] == draws["draw"][row])
         found = np.zeros((1, rows.sum()), kind)
         for name in kind.names or ():
-            values = table[name][rows]
-            found[name] = [problem.pulsars.index(each) for each in values] if name == "pulsar" else values
+            values = table[name][rows] if name in table else ORIENTATION[name]
+            found[name] = list(map(problem.pulsars.index, table[name][rows])) if name == "pulsar" else values
         return found
 
     red_noise = None

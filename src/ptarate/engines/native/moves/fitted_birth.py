@@ -24,6 +24,7 @@ def log_binary_proposal(chain: Chain, burst: np.record) -> float:
 @kernel
 def propose_binary(chain: Chain, burst: np.record) -> None:
     (near, far), (equal, unequal) = chain.prior.distance_mpc, chain.prior.mass_ratio
+    trial.draw_inclination(chain, burst)
     trial.set_binary(
         chain, burst, trial.log_uniform(chain, near, far), trial.log_uniform(chain, equal, unequal)
     )

@@ -1,6 +1,7 @@
-"""Change one source's distance D and mass ratio q at constant strain, which the data cannot see.
+"""Change one source's distance D, mass ratio q and inclination ι at constant strain, which the data cannot see.
 
-The step is symmetric in ln D and ln q, and ln Mc follows with a unit Jacobian: R = p(source′) D′ q′ / [p(source) D q].
+The step is symmetric in ln D, ln q and cos ι, and ln Mc follows with a unit Jacobian. So
+R = p(source′) D′ q′ / [p(source) D q].
 """
 
 import numpy as np
@@ -11,6 +12,7 @@ from ptarate.engines.native.state import Chain
 
 _REDRAW_SHARE = 0.6
 _STEP = (0.02, 1.0)  # as a share of the range
+_INCLINATION_SHARE, _INCLINATION_STEP = 0.6, (0.001, 0.5)
 
 
 @kernel
@@ -25,6 +27,16 @@ def _step(chain: Chain, value: float, bounds: tuple[float, float], share: float)
 
 
 @kernel
+def _step_inclination(chain: Chain, burst: np.record) -> None:
+    """The memory vanishes face-on, so near there only a short step keeps the mass in its range."""
+    low, high = chain.prior.cos_inclination
+    if low < high and chain.rng.random() < _INCLINATION_SHARE:
+        reach = 1.0 if chain.rng.random() < _REDRAW_SHARE else trial.log_uniform(chain, *_INCLINATION_STEP)
+        position = (burst.cos_inclination - low) / (high - low) + reach * (chain.rng.random() - 0.5)
+        burst.cos_inclination = low + (high - low) * (position - np.floor(position))
+
+
+@kernel
 def reshape(chain: Chain) -> bool:
     count = trial.begin(chain)
     if count == 0:
@@ -33,6 +45,7 @@ def reshape(chain: Chain) -> bool:
     share = 1.0 if chain.rng.random() < _REDRAW_SHARE else trial.log_uniform(chain, *_STEP)
     before = burst.log_density + np.log(burst.distance_mpc * burst.mass_ratio)
     distance_mpc = _step(chain, burst.distance_mpc, prior.distance_mpc, share)
+    _step_inclination(chain, burst)
     trial.set_binary(chain, burst, distance_mpc, _step(chain, burst.mass_ratio, prior.mass_ratio, share))
     trial.follow_amplitudes(chain, burst)
     if not trial.accepts(chain, burst.log_density + np.log(burst.distance_mpc * burst.mass_ratio) - before):
