@@ -32,7 +32,7 @@ def run(problem, states, move, beta, steps, peaks=None, proposals=None):
     with problem.model.adapter.calling(rng), convert.spectrum_adapter(problem).calling():
         advance(chain, states, schedule, convert.empty_states(problem, 1, earth=False))
     sample = importance.Sample(
-        *(None if values is None else values[0] for values in convert.to_draws([states]))
+        *(None if values is None else values[0] for values in convert.to_draws(problem, [states]))
     )
     if not states.earth.size:
         return sample

@@ -78,6 +78,11 @@ def position_diagnostics(problem: Problem, draws: Draws) -> dict[str, Convergenc
         )
     )
     weights, sin_theta = strain * (x * (1 - x)) ** 1.5, np.sqrt(1 - cos_theta**2)
+    if (
+        not problem.model.signal.is_ramp
+    ):  # the oscillation shows face-on too, and before a merger past the data
+        mass, distance = (np.where(present, sources[name], 1) for name in ("chirp_mass", "distance_mpc"))
+        weights = mass ** (5 / 3) / distance * x**1.5
     terms = {
         "epochs": x - 0.5,
         "sky x": sin_theta * np.cos(phi),

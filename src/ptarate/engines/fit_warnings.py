@@ -80,7 +80,8 @@ def _far_tails(priors: PriorVector, columns: Mapping[str, np.ndarray]) -> Iterat
 
 def fit_warnings(problem: Problem, columns: Mapping[str, np.ndarray], points: Points) -> Iterator[str]:
     yield from _misfit(problem, columns["log_likelihood"].ravel(), points)
-    yield from _rounding(problem, points)
+    if problem.model.signal.is_ramp:
+        yield from _rounding(problem, points)
     for priors in (problem.model.priors, problem.model.background.priors):
         yield from _far_tails(priors, columns)
     model, efac = problem.model, float(np.median(columns["efac"]))

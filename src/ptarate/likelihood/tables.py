@@ -28,6 +28,11 @@ def likelihood_kind(model: Model) -> int:
     return BACKGROUND if model.has_background else WHITE
 
 
+def samples_folded(model: Model) -> bool:
+    """Whether the native engine moves in the folded likelihood. With whole mergers, any background makes it."""
+    return likelihood_kind(model) == FOLDED or (model.has_background and not model.signal.is_ramp)
+
+
 def _starts(sizes: Sequence[int]) -> np.ndarray:
     return np.cumsum([0, *sizes], dtype=np.int64)
 

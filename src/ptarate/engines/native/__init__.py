@@ -11,13 +11,23 @@ from ptarate.engines.draws import build_posterior, parameter_columns, position_d
 from ptarate.engines.interface import Checkpoint, Part, Problem
 from ptarate.engines.native.convert import to_draws
 from ptarate.engines.native.markov_chain import MarkovChain
-from ptarate.engines.native.moves import Move
-from ptarate.engines.native.peaks import learned_peaks
 from ptarate.engines.native.plan import Plan, calls_for_tempering, plan_for
 from ptarate.engines.native.state import States
 from ptarate.engines.parallel import carry_forward
 from ptarate.engines.posterior import Posterior
 from ptarate.likelihood.layout import FOLDED
+
+
+def _chain_type(problem: Problem) -> type[MarkovChain]:
+    if problem.model.signal.is_ramp:
+        return MarkovChain
+    from ptarate.engines.native.mergers.markov_chain import MergerChain
+
+    return MergerChain
+
+
+def _plan(problem: Problem) -> Plan:
+    return plan_for(problem, _chain_type(problem).plan_type)
 
 
 def _carry(
@@ -41,9 +51,9 @@ def _carry(
 
 def run_task(problem: Problem, task: int, checkpoint: Checkpoint) -> Part:
     """One chain from the prior, through its warm-up and its first block."""
-    saved = checkpoint.load()
-    chain = MarkovChain.start(problem, task) if saved is None else MarkovChain.from_part(saved[0])
-    _carry(problem, [chain], lambda chain: chain.run(problem, plan_for(problem)), checkpoint, task)
+    saved, kind = checkpoint.load(), _chain_type(problem)
+    chain = kind.start(problem, task) if saved is None else kind.from_part(saved[0])
+    _carry(problem, [chain], lambda chain: chain.run(problem, _plan(problem)), checkpoint, task)
     return chain.to_part()
 
 
@@ -53,7 +63,7 @@ def _first_look(problem: Problem, chains: Sequence[MarkovChain]) -> tuple[bool, 
     if not np.isfinite(heads["log_likelihood"]).all():
         raise FloatingPointError("the log-likelihood is not finite")
     columns = {"log_likelihood": heads["log_likelihood"], "k": heads["count"]}
-    draws = to_draws([chain.draws for chain in chains])
+    draws = to_draws(problem, [chain.draws for chain in chains])
     if problem.fast.kind == FOLDED:
         columns |= parameter_columns(problem, draws)
     found, places = (
@@ -72,7 +82,9 @@ def _diagnostics(plan: Plan, chains: Sequence[MarkovChain]) -> dict[str, Any]:
         "moves_per_chain": plan.cost(stages, chains[0].tempered_from),
         "temperatures": len(chains[0].ladder.head),
         "acceptance": {
-            move.name.lower(): float(accepted[move] / tried[move]) for move in Move if tried[move]
+            name: float(accepted[move] / tried[move])
+            for move, name in chains[0].move_names.items()
+            if tried[move]
         },
     }
 
@@ -82,15 +94,16 @@ def _posterior(problem: Problem, chains: list[MarkovChain], checkpoint: Checkpoi
     _carry(problem, chains, lambda chain: chain.evaluate(problem), checkpoint)
     return build_posterior(
         problem,
-        to_draws([chain.draws for chain in chains]),
-        diagnostics=_diagnostics(plan_for(problem), chains),
+        to_draws(problem, [chain.draws for chain in chains]),
+        diagnostics=_diagnostics(_plan(problem), chains),
         evaluated=np.hstack([chain.evaluated for chain in chains]),
     )
 
 
 def combine(problem: Problem, parts: Sequence[Part], checkpoint: Checkpoint) -> Posterior:
     """Extend the chains, stage by stage, until they agree or the budget ends."""
-    plan, chains = plan_for(problem), [MarkovChain.from_part(part) for part in checkpoint.load() or parts]
+    plan, kind = _plan(problem), _chain_type(problem)
+    chains = [kind.from_part(part) for part in checkpoint.load() or parts]
     while True:
         if chains[0].stage:
             problem.progress.begin(
@@ -114,7 +127,7 @@ def combine(problem: Problem, parts: Sequence[Part], checkpoint: Checkpoint) -> 
                 chain.extend()
             continue
         # Every chain may now try what any of them has found.
-        peaks = learned_peaks(problem, [chain.draws for chain in chains])
+        peaks = kind.pooled_peaks(problem, chains)
         pooled = States(*map(np.concatenate, zip(*(chain.draws for chain in chains), strict=True)))
         for chain in chains:
             if plan.learns:

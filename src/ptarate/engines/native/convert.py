@@ -32,7 +32,7 @@ def new_chain(
     pivot, pivot_slope = (model.background.tied and model.pivot) or (NO_PIVOT, 1.0)
     ramps, amplitudes = np.zeros(room + most + 1, BURST), max(2 * most + room + 1, LANES)
     return Chain(
-        like=problem.fast.workspace(most + room + 2),
+        like=problem.fast.for_sampling.workspace(most + room + 2 + (not model.signal.is_ramp)),
         prior=model.prior,
         rng=rng,
         head=np.zeros(1, HEAD),
@@ -75,7 +75,7 @@ def spectrum_adapter(problem: Problem) -> SpectrumAdapter:
 def empty_states(problem: Problem, rows: int, earth: bool) -> States:
     """Room for so many states; with `earth`, for their Earth terms too."""
     model, pulsars = problem.model, len(problem.pulsars)
-    blocks = -(-pulsars // LANES) * (earth and problem.fast.kind == FOLDED)
+    blocks = -(-pulsars // LANES) * (earth and problem.fast.for_sampling.kind == FOLDED)
     return States(
         head=np.zeros(rows, HEAD),
         hyper=np.zeros((rows, len(model.names))),
@@ -115,7 +115,7 @@ def to_states(
         own["plus"] = glitches["slope"] / STRAIN_UNIT
     for name in _SHARED:
         bursts[name] = catalogs[name]
-    amplitudes = catalogs["strain"] / STRAIN_UNIT * np.exp(2j * catalogs["psi"])
+    amplitudes = problem.model.signal.amplitude(catalogs) / STRAIN_UNIT * np.exp(2j * catalogs["psi"])
     bursts["plus"], bursts["cross"] = amplitudes.real, amplitudes.imag
     bursts["strain_per_mass"] = catalogs["strain"] / STRAIN_UNIT / catalogs["chirp_mass"]
     bursts["log_density"] = problem.model.log_source_density(catalogs, hyper) + head["log_norm"][:, None]
@@ -139,7 +139,7 @@ def from_prior(problem: Problem, rng: np.random.Generator) -> States:
     return states
 
 
-def to_draws(chains: Sequence[States]) -> Draws:
+def to_draws(problem: Problem, chains: Sequence[States]) -> Draws:
     """Each catalog comes in order of epoch."""
     head, hyper, bursts, red, _, spectrum, ramps = (np.array(arrays) for arrays in zip(*chains, strict=True))
     absent = np.arange(bursts.shape[-1]) >= head["count"][..., None]
@@ -151,6 +151,10 @@ def to_draws(chains: Sequence[States]) -> Draws:
         catalogs[name] = bursts[name]
     catalogs["psi"] = np.arctan2(bursts["cross"], bursts["plus"]) / 2 % np.pi
     catalogs["strain"] = np.hypot(bursts["plus"], bursts["cross"]) * STRAIN_UNIT
+    if not (signal := problem.model.signal).is_ramp:  # whose amplitude is not its memory's step
+        present = np.arange(bursts.shape[-1]) < head["count"][..., None]
+        binaries = (catalogs[name][present] for name in ("chirp_mass", "distance_mpc", "mass_ratio"))
+        catalogs["strain"][present] = signal.strain(*binaries, catalogs["cos_inclination"][present])
     glitches = np.zeros(ramps.shape, GLITCH)
     present = np.arange(ramps.shape[-1])[::-1] < head["glitches"][..., None]
     glitches["pulsar"], glitches["t0_mjd"] = (ramps["glitch_of"] - 1) * present, ramps["t0_mjd"] * present

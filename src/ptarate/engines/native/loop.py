@@ -33,7 +33,7 @@ def _walk(chain: Chain, schedule: Schedule, coldest: bool) -> None:
 
 
 @kernel
-def _swap(chain: Chain, ladder: States, order: np.ndarray, betas: np.ndarray, parity: int) -> None:
+def swap(chain: Chain, ladder: States, order: np.ndarray, betas: np.ndarray, parity: int) -> None:
     """Even and odd pairs take turns, which carries a state along the ladder in a straight run."""
     for cold in range(parity, len(order) - 1, 2):
         gain = ladder.head[order[cold + 1]].log_likelihood - ladder.head[order[cold]].log_likelihood
@@ -49,7 +49,7 @@ def advance(whole_chain: Chain, whole_ladder: States, whole_schedule: Schedule, 
     order, loaded = schedule.order, -1
     for draw in range(len(schedule.betas)):
         for turn in range(draw * schedule.rounds, (draw + 1) * schedule.rounds):
-            _swap(chain, ladder, order, schedule.betas[draw], turn % 2)
+            swap(chain, ladder, order, schedule.betas[draw], turn % 2)
             for rung in range(len(order) - 1, -1, -1):
                 if order[rung] != loaded:
                     loaded = order[rung]

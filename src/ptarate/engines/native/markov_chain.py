@@ -1,7 +1,8 @@
 """One chain's progress through the plan, in a form that can be stored and resumed at any pause."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -40,11 +41,21 @@ class MarkovChain:
     tempered_from: int = LATEST_TEMPERED_STAGE
     quiet: bool = False  # whether the earlier draws were all but empty of bursts
 
+    plan_type: ClassVar[type[Plan]] = Plan
+    move_names: ClassVar[dict[int, str]] = {move: move.name.lower() for move in Move}
+    no_peaks: ClassVar[np.ndarray] = np.zeros(0, PEAK)
+    pause_factor: ClassVar[float] = 1
+
     @classmethod
     def start(cls, problem: Problem, task: int) -> "MarkovChain":
-        rng, tally = problem.task_stream(task), np.zeros((len(Move), 2), np.int64)
+        rng, tally = problem.task_stream(task), np.zeros((max(cls.move_names) + 1, 2), np.int64)
         ladder, draws = convert.from_prior(problem, rng), convert.empty_states(problem, 0, earth=False)
-        return cls(rng, ladder, draws, tally, np.zeros(0, PEAK), learn(problem), np.zeros((2, 0)))
+        return cls(rng, ladder, draws, tally, cls.no_peaks, learn(problem), np.zeros((2, 0)))
+
+    @classmethod
+    def pooled_peaks(cls, problem: Problem, chains: Sequence["MarkovChain"]) -> np.ndarray:
+        """What all these chains have found, for each of them to try."""
+        return learned_peaks(problem, [chain.draws for chain in chains])
 
     def next_stage(self, peaks: np.ndarray, tempered_from: int) -> None:
         self.peaks, self.evaluated, self.tempered_from = peaks, np.zeros((2, 0)), tempered_from
@@ -65,22 +76,18 @@ class MarkovChain:
 
     def run(self, problem: Problem, plan: Plan) -> Iterator[float]:
         """Finish this stage. It pauses wherever the chain could be saved, with the share that is done."""
-        phases, kind = plan.phases(self.stage, self.tempered_from), problem.fast.kind
+        phases, kind = plan.phases(self.stage, self.tempered_from), problem.fast.for_sampling.kind
         while self.phase < len(phases):
             phase = phases[self.phase]
             if self.row == 0:
                 self._begin(problem, plan, phase, kept=self.phase == len(phases) - 1)
-            chain = convert.new_chain(problem, self.rng, self.peaks, self.proposals)
-            has_peaks = len(self.peaks) > 0
-            quiet = self.quiet if kind == FOLDED else plan.quiet and (self.stage == 0 or not has_peaks)
-            shares = move_schedule.shares(problem, chain.pivot != NO_PIVOT, quiet, has_peaks)
-            move_schedule.link(chain, shares)
-            rows = slice(self.row, self.row + max(_PAUSE[kind] * len(phase.betas) // phase.cost, 2))
+            pause = round(_PAUSE[kind] * self.pause_factor)
+            rows = slice(self.row, self.row + max(pause * len(phase.betas) // phase.cost, 2))
             betas, order = np.array(phase.betas[rows], order="C"), np.arange(phase.betas.shape[1])
-            moves = move_schedule.move_list(shares)
-            schedule = Schedule(betas, phase.rounds, phase.moves, moves, order, self.tally, phase.cold_factor)
-            with problem.model.adapter.calling(self.rng), convert.spectrum_adapter(problem).calling():
-                advance(chain, self.ladder, schedule, self.draws.rows(rows))
+            stretch = Schedule(
+                betas, phase.rounds, phase.moves, order[:0], order, self.tally, phase.cold_factor
+            )
+            self._advance(problem, plan, stretch, self.draws.rows(rows))
             self.ladder = self.ladder.rows(order)
             self.phase, self.row = (
                 (self.phase + 1, 0) if rows.stop >= len(phase.betas) else (self.phase, rows.stop)
@@ -88,27 +95,47 @@ class MarkovChain:
             done = sum(each.cost for each in phases[: self.phase]) + phase.cost * self.row / len(phase.betas)
             yield done / sum(each.cost for each in phases)
 
+    def _advance(self, problem: Problem, plan: Plan, stretch: Schedule, draws: States) -> None:
+        """Choose the moves of a schedule that has none yet, and carry the ladder through it."""
+        chain, has_peaks = (
+            convert.new_chain(problem, self.rng, self.peaks, self.proposals),
+            len(self.peaks) > 0,
+        )
+        quiet = (
+            self.quiet if problem.fast.kind == FOLDED else plan.quiet and (self.stage == 0 or not has_peaks)
+        )
+        shares = move_schedule.shares(problem, chain.pivot != NO_PIVOT, quiet, has_peaks)
+        move_schedule.link(chain, shares)
+        with problem.model.adapter.calling(self.rng), convert.spectrum_adapter(problem).calling():
+            advance(chain, self.ladder, stretch._replace(move_list=move_schedule.move_list(shares)), draws)
+
     def evaluate(self, problem: Problem) -> Iterator[float]:
         """Work out `evaluated`, with pauses too: under the folded likelihood each draw takes a dense solve."""
         step = _DENSE_PAUSE if problem.fast.kind == FOLDED else len(self.draws.head)
         for start in range(self.evaluated.shape[1], len(self.draws.head), step):
-            points = to_points(problem, convert.to_draws([self.draws.rows(slice(start, start + step))]))
+            points = to_points(
+                problem, convert.to_draws(problem, [self.draws.rows(slice(start, start + step))])
+            )
             self.evaluated = np.hstack([self.evaluated, problem.fast.evaluate(points)])
             yield self.evaluated.shape[1] / len(self.draws.head)
 
     def _begin(self, problem: Problem, plan: Plan, phase: Phase, kept: bool) -> None:
         """Peaks and proposals stay fixed through a phase, so there is no adaptation within it."""
-        warmed = self.stage == 0 and self.phase > 0
-        if warmed:
-            self.peaks = learned_peaks(problem, [self.draws.rows(plan.annealed)])
-        if warmed and plan.learns:
-            self.learn_from(problem, self.draws.rows(plan.annealed))
-        if (kept or warmed) and plan.searches:
-            self.peaks = np.concatenate([self.peaks, matched_filter_peaks(problem, self.ladder, self.rng)])
+        earlier = self.draws.rows(plan.annealed) if self.stage == 0 and self.phase > 0 else None
+        if earlier is not None and plan.learns:
+            self.learn_from(problem, earlier)
+        self._renew_peaks(problem, plan, earlier, kept)
         draws, rungs = phase.betas.shape
         self.ladder = self.ladder.rows(np.minimum(np.arange(rungs), len(self.ladder.head) - 1))
         self.draws = convert.empty_states(problem, draws, earth=False)
         self.tally[:] = 0
+
+    def _renew_peaks(self, problem: Problem, plan: Plan, earlier: States | None, kept: bool) -> None:
+        """Before a phase: from the warm-up's `earlier` draws if there are any, and from a search."""
+        if earlier is not None:
+            self.peaks = learned_peaks(problem, [earlier])
+        if (kept or earlier is not None) and plan.searches:
+            self.peaks = np.concatenate([self.peaks, matched_filter_peaks(problem, self.ladder, self.rng)])
 
     def to_part(self) -> Part:
         state = self.rng.bit_generator.state
@@ -147,7 +174,7 @@ class MarkovChain:
             ladder,
             draws,
             np.array(part["tally"]),
-            np.array(part["peaks"], PEAK),
+            np.array(part["peaks"], cls.no_peaks.dtype),
             Proposals(*(np.array(part[f"proposals_{name}"]) for name in Proposals._fields)),
             np.array(part["evaluated"]),
             *part["position"].tolist(),

@@ -10,7 +10,7 @@ from ptarate.engines.interface import Problem
 from ptarate.engines.native.moves import APART, Move
 from ptarate.engines.native.state import Chain
 from ptarate.likelihood.layout import BACKGROUND, FOLDED, WHITE
-from ptarate.likelihood.tables import likelihood_kind
+from ptarate.likelihood.tables import samples_folded
 from ptarate.model.hierarchy import Model
 
 # Parts of a few hundred: under white noise and with a background; the same two for quiet data; and under the folded
@@ -56,7 +56,7 @@ _FEW_PARAMETERS = 4
 
 def shares(problem: Problem, pivoted: bool, quiet: bool, has_peaks: bool = False) -> dict[Move, int]:
     """The moves that can change something in this model. `quiet` data show no sign of a burst."""
-    model, background, kind = problem.model, problem.model.background, problem.fast.kind
+    model, background, kind = problem.model, problem.model.background, problem.fast.for_sampling.kind
     chosen = {move: parts[_COLUMNS.index((kind, quiet))] for move, parts in _SHARES.items()}
     if kind == FOLDED and background.tied and not pivoted:
         chosen[Move.HYPER] = chosen[Move.AMPLITUDE]  # each one then factorizes every pulsar
@@ -87,7 +87,7 @@ def compiled_apart(model: Model) -> list[Move]:
     used = {
         _GLITCH_MOVES: model.noise.glitches and model.noise.glitches.enabled,
         (Move.RED_SWEEP,): model.noise.red_noise.sampled,
-        (Move.EARTH_TERM,): model.has_background and likelihood_kind(model) == FOLDED,
+        (Move.EARTH_TERM,): model.has_background and samples_folded(model),
         (Move.SPECTRUM_STEP,): model.background.names,
     }
     return [move for moves, is_used in used.items() if is_used for move in moves]

@@ -49,7 +49,7 @@ def make_peaks(problem: Problem, trials: np.ndarray, radians: np.ndarray) -> np.
 
 def point_of(problem: Problem, states: States, row: int, count: int) -> Points:
     """One state's noise and glitches, with so many of its bursts."""
-    point = to_points(problem, convert.to_draws([states.rows([row])]))
+    point = to_points(problem, convert.to_draws(problem, [states.rows([row])]))
     return point._replace(counts=np.array([count]), log10_A=states.head["log10_A"][[row]])
 
 
@@ -76,7 +76,7 @@ def matched_filter_peaks(problem: Problem, ladder: States, rng: np.random.Genera
 
 def learned_peaks(problem: Problem, chains: Sequence[States]) -> np.ndarray:
     """Some of the detectable bursts in these draws. Those at seldom visited epochs and positions are favoured."""
-    draws = convert.to_draws(chains)
+    draws = convert.to_draws(problem, chains)
     sources = draws.catalogs[np.arange(draws.catalogs.shape[-1]) < draws.counts[..., None]]
     sources = np.random.default_rng(0).permutation(sources)[:_CANDIDATES]
     if len(sources) == 0:

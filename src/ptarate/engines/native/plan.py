@@ -7,8 +7,9 @@ then bring down whichever mode is best. The folded likelihood is not tempered, a
 if they nearly agree. The plan depends on the data and the settings, never on a clock.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -21,7 +22,7 @@ from ptarate.likelihood.layout import BACKGROUND, FOLDED, WHITE
 from ptarate.model.catalog import SOURCE
 
 
-class _Effort(NamedTuple):
+class Effort(NamedTuple):
     """For each chain, with four chains and an ESS of 400."""
 
     annealing: int  # moves for each factor e in the likelihood's power
@@ -30,11 +31,6 @@ class _Effort(NamedTuple):
     draws: int
 
 
-_EFFORT = {
-    WHITE: _Effort(10_000, 65_000, 300_000_000, 500),
-    BACKGROUND: _Effort(4_000, 18_000, 50_000_000, 500),
-    FOLDED: _Effort(4_000, 135_000, 50_000_000, 300),  # each kept draw costs a dense solve
-}
 LATEST_TEMPERED_STAGE = 7
 _FIRST_RUNGS = 5
 _RUNG_RATIO = 0.6
@@ -117,28 +113,38 @@ class Plan:
     """The phases of each stage, for one data set."""
 
     annealed = slice(2 * _ANNEALING_STEPS // 3, None)  # the warm-up's draws at full power
+    efforts: ClassVar[Mapping[int, Effort]] = {
+        WHITE: Effort(10_000, 65_000, 300_000_000, 500),
+        BACKGROUND: Effort(4_000, 18_000, 50_000_000, 500),
+        FOLDED: Effort(4_000, 135_000, 50_000_000, 300),  # each kept draw costs a dense solve
+    }
 
     def __init__(self, problem: Problem) -> None:
-        settings, usual = problem.settings, _EFFORT[problem.fast.kind]
+        settings, usual = problem.settings, self.efforts[problem.fast.kind]
         demand = settings.min_ess / settings.chains / 100
-        background = problem.model.background
-        self._learns_at_length = problem.fast.kind == FOLDED or bool(background.names)
-        self.learns = self._learns_at_length or bool(problem.glitches.most)
-        self._tempers = problem.fast.kind != FOLDED
+        self._tempers = problem.fast.for_sampling.kind != FOLDED
         self._hottest = _hottest(problem)
         self.quiet = self._hottest == _QUIET
-        self.searches = _needs_peaks(problem)
+        self._choose_learning(problem)
         self._draws = max(round(usual.draws * demand), 200)
         self._warmup = settings.native.warmup or round(-usual.annealing * np.log(self._hottest))
+        block = self._usual_block(problem, usual.block)
+        self._block = settings.native.block or block * self._draws // usual.draws
+        self.budget = settings.native.max_moves or round(usual.budget * max(demand, 1))
+
+    def _choose_learning(self, problem: Problem) -> None:
+        self._learns_at_length = problem.fast.kind == FOLDED or bool(problem.model.background.names)
+        self.learns = self._learns_at_length or bool(problem.glitches.most)
+        self.searches = _needs_peaks(problem)
+
+    def _usual_block(self, problem: Problem, block: int) -> int:
         # With a background, an unknown count is what mixes slowest.
-        block = usual.block * (5 if problem.fast.kind == BACKGROUND and problem.model.count == "free" else 1)
+        block *= 5 if problem.fast.kind == BACKGROUND and problem.model.count == "free" else 1
         block = round(block * _QUIET_SHARE) if self.quiet and problem.fast.kind == WHITE else block
         if problem.fast.kind == FOLDED:  # the more parameters must pass, the more margin each needs
             noisy = len(problem.pulsars) * bool(problem.model.noise.red_noise.sampled)
             block = round(block * np.clip(noisy / _MANY_PULSARS, _FEW_PULSARS_SHARE, 1))
-        block = round(block * glitch_factor(problem, self.quiet or problem.fast.kind == FOLDED))
-        self._block = settings.native.block or block * self._draws // usual.draws
-        self.budget = settings.native.max_moves or round(usual.budget * max(demand, 1))
+        return round(block * glitch_factor(problem, self.quiet or problem.fast.kind == FOLDED))
 
     def only_lacks_draws(self, rhat: float) -> bool:
         """Whether the next stage can go on from this one's draws, which halves its cost."""
@@ -174,8 +180,8 @@ class Plan:
 _plans: WeakKeyDictionary[Problem, Plan] = WeakKeyDictionary()
 
 
-def plan_for(problem: Problem) -> Plan:
+def plan_for(problem: Problem, plan_type: type[Plan] = Plan) -> Plan:
     """One for all the chains in this process, since it takes a matched filter."""
     if problem not in _plans:
-        _plans[problem] = Plan(problem)
+        _plans[problem] = plan_type(problem)
     return _plans[problem]
