@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 
 from ptarate.model.signals import waveform
 
-TERMS = 20
+TERMS = waveform.TERMS
 JOIN, END, NEWTONIAN = -20_000.0, 300.0, -1e6  # τ: integrate H from there; it has died; E is Newton's there
 NEAR = np.linspace(JOIN, END, 203_001)
 FAR = -np.geomspace(100 * -waveform.EARLIEST, -JOIN / 4, 8001)
@@ -80,7 +80,7 @@ def compute():
         rows = np.column_stack([v * envelope.real, v * envelope.imag, v**5 * phase, v**6 * memory])
         samples.append([*rows, (left.real, left.imag, energy, parts(np.array([waveform.LATEST]))[2][0])])
     terms = np.polynomial.chebyshev.chebfit(x, np.reshape(samples, (len(x), -1)), TERMS - 1)
-    return np.ascontiguousarray(terms.reshape(TERMS, -1, 4))
+    return np.ascontiguousarray(terms.reshape(TERMS, -1, 4).swapaxes(0, 1))
 
 
 def check():

@@ -23,6 +23,7 @@ Settings = dict[str, Any]  # by dotted name
 # Raise an entry when a change alters the draws of that kind of fit, or the data simulated for it. Stored fits of
 # that kind then run again, and all others are kept. tests/campaigns/test_draw_versions.py notices if you forget.
 DRAW_VERSIONS = {"every fit": 1, "native": 1, "eryn": 1, "nested": 1, "background": 1, "sampled red noise": 2}
+DRAW_VERSIONS |= {"memory": 1, "merger": 1}
 # How keys have spelled version 1 of all draws since that release. It never changes.
 _FIRST_DRAWS = {"ptarate's version": "0.2.0"}
 # Keys newer than format 1, at the values that give its model. Leaving them out keeps stored campaigns' keys.
@@ -77,6 +78,7 @@ def settings_of(analysis: Analysis) -> Settings:
     kinds = ["every fit", campaign.sampler.engine]
     kinds += ["background"] * analysis.model.has_background
     kinds += ["sampled red noise"] * bool(campaign.noise.red_noise.sampled)
+    kinds += [campaign.signal.model] * (campaign.signal.model in DRAW_VERSIONS)
     raised = {f"the version of the draws ({k})": DRAW_VERSIONS[k] for k in kinds if DRAW_VERSIONS[k] > 1}
     settings |= _FIRST_DRAWS | raised
     if analysis.source is not analysis:  # only what differs, so that a campaign without it keeps its key

@@ -153,8 +153,8 @@ def to_draws(problem: Problem, chains: Sequence[States]) -> Draws:
     catalogs["strain"] = np.hypot(bursts["plus"], bursts["cross"]) * STRAIN_UNIT
     if not (signal := problem.model.signal).is_ramp:  # whose amplitude is not its memory's step
         present = np.arange(bursts.shape[-1]) < head["count"][..., None]
-        binaries = (catalogs[name][present] for name in ("chirp_mass", "distance_mpc", "mass_ratio"))
-        catalogs["strain"][present] = signal.strain(*binaries, catalogs["cos_inclination"][present])
+        names = ("chirp_mass", "distance_mpc", "mass_ratio", "cos_inclination")
+        catalogs["strain"][present] = signal.strain(*(catalogs[name][present] for name in names))
     glitches = np.zeros(ramps.shape, GLITCH)
     present = np.arange(ramps.shape[-1])[::-1] < head["glitches"][..., None]
     glitches["pulsar"], glitches["t0_mjd"] = (ramps["glitch_of"] - 1) * present, ramps["t0_mjd"] * present

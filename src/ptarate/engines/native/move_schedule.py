@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from importlib import import_module
+from typing import Any
 
 import numpy as np
 
@@ -105,6 +106,6 @@ def link(chain: Chain, moves: Iterable[Move]) -> None:
         chain.addresses[move] = _addresses[move]
 
 
-def move_list(parts: Mapping[Move, int]) -> np.ndarray:
+def move_list(parts: Mapping[Any, int]) -> np.ndarray:
     """Each move as often as its share, for the sampler to pick from."""
     return np.repeat(np.array(list(parts), np.int64), list(parts.values()))

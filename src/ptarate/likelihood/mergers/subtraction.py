@@ -97,7 +97,7 @@ def subtract(
     for merger in mergers:
         set_weights(like, merger, products.weights[merger.slot])
         _add_lanes(like, remaining, -1.0, products.weights[merger.slot], products.raw[merger.slot])
-    like.data.chi2 = _remaining_chi2(products, mergers)
+    like.data.chi2 = _remaining_chi2(products, mergers)  # type: ignore[misc]
     for p in range(products.active.shape[1] if len(products.ramp) else 0):
         _subtract_from_ramps(like, products, mergers, p)
     noise.load_noise(like, glitches, 0, efac, log10_A)

@@ -1,5 +1,7 @@
 """The ramp with the physical amplitude of a merger's memory, at any inclination. Earth term only."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from ptarate.base.errors import InputError
@@ -29,7 +31,7 @@ def total_mass_s(chirp_mass: float, distance_mpc: float, mass_ratio: float) -> f
 @compiled
 def memory_pattern(cos_inclination: float) -> float:
     """sin²ι (17 + cos²ι) / 24 (Favata 2010, equation 21)."""
-    return (1 - cos_inclination**2) * (17 + cos_inclination**2) / 24
+    return (1 - cos_inclination**2) * (17 + cos_inclination**2) * (1 / 24)
 
 
 @kernel
@@ -50,7 +52,7 @@ def check_mass_ratio(mass_ratio: float, key: str) -> None:
 class Memory(Signal):
     """A step in strain of h = (M / D) E sin²ι (17 + cos²ι) / 24, where E is the energy radiated."""
 
-    fields = (*SOURCE_FIELDS, "cos_inclination")
+    fields: ClassVar[tuple[str, ...]] = (*SOURCE_FIELDS, "cos_inclination")
 
     @staticmethod
     @compiled

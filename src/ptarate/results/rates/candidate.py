@@ -37,7 +37,7 @@ def candidate(
     ]
     loudest, everything = int(np.argmax(snrs)), np.arange(2 * len(catalog))
     views = [view_of(problem, array, noise, point, p) for p, noise in enumerate(noises)]
-    whole = amplitudes(catalog)
+    whole = amplitudes(problem.model.signal, catalog)
     burst = whole * (everything // 2 == loudest)
     shares = [
         {

@@ -21,6 +21,7 @@ from ptarate.model.populations.shapes import gauss_legendre
 from ptarate.results.rates.states import along_polarizations, hyper_at, lattice, point_at
 
 _STATES, _PLACES, _POLARIZATIONS, _INCLINATIONS = 32, 768, 20, 12
+_MERGERS = 256  # for each state
 _STRAIN_STEP = 0.07  # in ln h, between the knots of ln⟨L ratio⟩
 _LEAST_EMPTY = 30  # effective draws without a merger, from which to average λ
 _GOOD_COUNT_ERROR = 0.1
@@ -124,6 +125,8 @@ def _mean_likelihood_ratio(
 ) -> float:
     """⟨L ratio⟩ for one draw: by quadrature in strain and polarization, at random epochs and positions."""
     model = problem.model
+    if not model.signal.is_ramp:
+        return _mean_over_mergers(problem, posterior, row, rng)
     epoch, height, turn = lattice(rng, _PLACES, 3).T
     t0_mjd = model.t0_mjd[0] + epoch * np.ptp(model.t0_mjd)
     b, gram = problem.fast.probe(point_at(problem, posterior, row), t0_mjd, 2 * height - 1, 2 * np.pi * turn)
@@ -134,6 +137,16 @@ def _mean_likelihood_ratio(
     ratios = [np.exp((h * x - h * h / 2 * w).clip(-50, _LARGEST_LOG_RATIO)).mean() for h in np.exp(knots)]
     # Interpolating the ratio is exact for any slope of the population, where binning its strains is not.
     return float(shares @ np.exp(PchipInterpolator(knots, np.log(ratios))(log_strains)))
+
+
+def _mean_over_mergers(problem: Problem, posterior: Posterior, row: int, rng: np.random.Generator) -> float:
+    """The same for whole mergers, whose shape changes with the mass: over plain draws of the population."""
+    from ptarate.likelihood.mergers.likelihood import MergerLikelihood
+
+    assert isinstance(problem.fast, MergerLikelihood)
+    sources = problem.model.draw_sources(rng, hyper_at(problem.model, posterior, row), _MERGERS)
+    gains = problem.fast.gains(point_at(problem, posterior, row), sources)
+    return float(np.exp(gains.clip(-50, _LARGEST_LOG_RATIO)).mean())
 
 
 def _strain_distribution(model: Model, hyper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -15,13 +15,14 @@ from ptarate.likelihood.projection import low_rank_part
 from ptarate.model.constants import DAY_S
 from ptarate.model.fourier import fourier_basis
 from ptarate.model.glitches import glitch_delay
+from ptarate.model.signals.interface import Signal
 
 _EPOCHS, _BINS = 200, 40
 
 
 @dataclass(frozen=True, eq=False)
 class PulsarView:
-    """Products under the pulsar's noise. Each burst has two templates, for ψ = 0 and π/4, of strain 1e-15."""
+    """Products under the pulsar's noise. Each burst has two templates, for ψ = 0 and π/4, of amplitude 1e-15."""
 
     name: str
     match: np.ndarray  # of each template with the residuals
@@ -49,8 +50,16 @@ def view_of(problem: Problem, array: Array, noise: PulsarNoise, point: Points, p
     if point.glitches is not None:
         residuals = residuals - glitch_delay(pulsar.toas_s, p, point.glitches[0])
     units = point.catalogs[0].repeat(2)
-    units["strain"], units["psi"] = STRAIN_UNIT, np.arange(len(units)) % 2 * np.pi / 4
-    delays = [problem.model.signal.delay(pulsar.toas_s, pulsar.position, one[None]) for one in units]
+    units["strain"], units["psi"], signal = (
+        STRAIN_UNIT,
+        np.arange(len(units)) % 2 * np.pi / 4,
+        problem.model.signal,
+    )
+    scales = STRAIN_UNIT / signal.amplitude(units)
+    delays = [
+        x * signal.delay(pulsar.toas_s, pulsar.position, one)
+        for x, one in zip(scales, units[:, None], strict=True)
+    ]
     epochs = np.linspace(mjd[0], mjd[-1], _EPOCHS + 2)[1:-1]
     ramps = np.maximum(mjd[:, None] - epochs, 0) * DAY_S * STRAIN_UNIT
     columns = np.column_stack([residuals, *delays, ramps])
@@ -59,7 +68,7 @@ def view_of(problem: Problem, array: Array, noise: PulsarNoise, point: Points, p
     products = columns.T @ weighted[:, :n]
     own_weight = np.maximum(1 / noise.variance_s2 - np.sum(low_rank**2, axis=1), 1e-3 / noise.variance_s2)
     outliers = weighted[:, 0] ** 2 / own_weight / 2
-    shown = np.column_stack([residuals, columns[:, 1:n] @ amplitudes(point.catalogs[0])])
+    shown = np.column_stack([residuals, columns[:, 1:n] @ amplitudes(signal, point.catalogs[0])])
     absorbed = low_rank_part(pulsar, unreddened, array.span_s, fixed_red=True)[0]
     shown = weigh(noise, shown) - absorbed @ (absorbed.T @ shown)
     return PulsarView(
@@ -76,10 +85,10 @@ def view_of(problem: Problem, array: Array, noise: PulsarNoise, point: Points, p
     )
 
 
-def amplitudes(catalog: np.ndarray) -> np.ndarray:
+def amplitudes(signal: Signal, catalog: np.ndarray) -> np.ndarray:
     """The catalog as a sum of the templates."""
     angles = 2 * catalog["psi"]
-    return (catalog["strain"] / STRAIN_UNIT * np.array([np.cos(angles), np.sin(angles)])).T.ravel()
+    return (signal.amplitude(catalog) / STRAIN_UNIT * np.array([np.cos(angles), np.sin(angles)])).T.ravel()
 
 
 def _binned(mjd: np.ndarray, weights: np.ndarray, data: np.ndarray, signal: np.ndarray) -> dict[str, Any]:

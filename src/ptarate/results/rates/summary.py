@@ -41,6 +41,7 @@ def summarize(
 
     nearest = np.array(model.domain.distance_mpc[:1])
     (first, last), (start, end) = array.span_mjd, model.t0_mjd
+    start = start if start < last else first  # the limits are on ramps, which show only within the data
     rates: dict[str, Any] = {
         "level": LEVEL,
         "assumed_count": None if model.count == "free" else model.count,

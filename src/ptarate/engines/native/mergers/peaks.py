@@ -145,10 +145,8 @@ def searched_peaks(problem: Problem, ladder: States, rng: np.random.Generator) -
 
 def learned_peaks(problem: Problem, chains: Sequence[States]) -> np.ndarray:
     """About some of the detectable mergers in these draws."""
-    bursts = [each.bursts[np.arange(each.bursts.shape[1]) < each.head["count"][:, None]] for each in chains]
-    bursts = (
-        np.random.default_rng(0).permutation(np.concatenate(bursts))[:_CANDIDATES].astype(bursts[0].dtype)
-    )
+    drawn = [each.bursts[np.arange(each.bursts.shape[1]) < each.head["count"][:, None]] for each in chains]
+    bursts = np.random.default_rng(0).permutation(np.concatenate(drawn))[:_CANDIDATES].astype(drawn[0].dtype)
     if len(bursts) == 0:
         return NO_PEAKS
     state, log_masses = (

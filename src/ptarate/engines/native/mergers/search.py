@@ -14,7 +14,7 @@ from ptarate.likelihood.layout import BURST
 
 _BANK, _ROUNDS, _PARENTS, _CHILDREN = 1500, (12, 12, 8, 6), 12, 16
 _HEAVY = 3.0  # the bank's density goes as this power less one of the place in the range of ln mass
-_STEP = (0.02, 1.0)
+_SHORTEST_STEP = 0.02  # as a share of the longest
 _REACH = np.array(
     [0.04, 0.5, 1.0]
 )  # of the longest steps: the epoch as a share of its range, ln mass and ln q
@@ -46,7 +46,8 @@ def run_survey(
 
 def _best_apart(places: np.ndarray, gains: np.ndarray, most: int, apart: np.ndarray) -> list[int]:
     """The best, then the best that differs from it in epoch or mass, and so on."""
-    chosen, left = [], np.argsort(-gains, kind="stable")
+    chosen: list[int] = []
+    left = np.argsort(-gains, kind="stable")
     while len(left) and len(chosen) < most:
         chosen.append(int(left[0]))
         left = left[(np.abs(places[left] - places[left[0]]) > apart)[:, :2].any(axis=1)]
@@ -71,7 +72,7 @@ def search(problem: Problem, state: States, rng: np.random.Generator) -> tuple[n
     for count in _ROUNDS:
         parents = places[_best_apart(places, gains, count, _APART * reach)]
         parents = parents.repeat(_PARENTS * _CHILDREN // count, axis=0)
-        scales = np.exp(rng.uniform(*np.log(_STEP), parents.shape))
+        scales = _SHORTEST_STEP ** rng.random(parents.shape)
         children = tried((parents + reach * scales * rng.standard_normal(parents.shape)).clip(low, high))
         places, bursts, gains = map(np.concatenate, zip((places, bursts, gains), children, strict=True))
     best = _best_apart(places, gains, _MOST_FOUND, _APART * reach)

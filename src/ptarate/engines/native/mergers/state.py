@@ -7,7 +7,7 @@ import numpy as np
 from ptarate.likelihood.mergers.products import Products
 
 # A merger's *place* is its epoch, ln of its redshifted chirp mass, cos ι, its sky position and ln q. A peak is a row
-# that holds a Gaussian about one place. On the sky that lies in Lambert's equal-area plane, and its mean is linear in η.
+# that holds a Gaussian about one place. On the sky it lies in Lambert's equal-area plane. Its mean is linear in η.
 EPOCH, LOG_MASS, INCLINATION, SKY_X, SKY_Y, DIMENSIONS = range(6)
 LOG_RATIO, RATIO_WIDTH, ETA = 3, 4, 5  # the first three columns are the mean
 LOG_SCALE = 6  # of the density at the mean
