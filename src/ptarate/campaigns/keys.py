@@ -23,7 +23,7 @@ Settings = dict[str, Any]  # by dotted name
 # Raise an entry when a change alters the draws of that kind of fit, or the data simulated for it. Stored fits of
 # that kind then run again, and all others are kept. tests/campaigns/test_draw_versions.py notices if you forget.
 DRAW_VERSIONS = {"every fit": 1, "native": 1, "eryn": 1, "nested": 1, "background": 1, "sampled red noise": 2}
-DRAW_VERSIONS |= {"memory": 1, "merger": 1}
+DRAW_VERSIONS |= {"memory": 1, "merger": 1}  # by signal
 # How keys have spelled version 1 of all draws since that release. It never changes.
 _FIRST_DRAWS = {"ptarate's version": "0.2.0"}
 # Keys newer than format 1, at the values that give its model. Leaving them out keeps stored campaigns' keys.

@@ -56,10 +56,7 @@ def view_of(problem: Problem, array: Array, noise: PulsarNoise, point: Points, p
         problem.model.signal,
     )
     scales = STRAIN_UNIT / signal.amplitude(units)
-    delays = [
-        x * signal.delay(pulsar.toas_s, pulsar.position, one)
-        for x, one in zip(scales, units[:, None], strict=True)
-    ]
+    delays = [x * signal.delay(pulsar.toas_s, pulsar.position, units[[i]]) for i, x in enumerate(scales)]
     epochs = np.linspace(mjd[0], mjd[-1], _EPOCHS + 2)[1:-1]
     ramps = np.maximum(mjd[:, None] - epochs, 0) * DAY_S * STRAIN_UNIT
     columns = np.column_stack([residuals, *delays, ramps])
