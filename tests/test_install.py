@@ -1,5 +1,6 @@
 """The wheel and a git URL, each in a new environment, used from an empty folder and kept read-only."""
 
+import csv
 import json
 import os
 import shutil
@@ -50,6 +51,8 @@ def test_the_wheel_runs_the_tutorial_and_the_python_examples(tmp_path):
     study = tmp_path / "empty" / "study"
     assert json.loads((study / "small/calibration.json").read_text())["counts"]["ok"] == 30
     assert all((study / folder / "report.html").stat().st_size > 10_000 for folder in ("small", "fit"))
+    (forecast,) = csv.DictReader((study / "forecast/forecast.csv").read_text().splitlines())
+    assert 0 < float(forecast["p_any_error"]) < float(forecast["p_any"]) < float(forecast["expected"])
     assert (study / "fit/draws.parquet").read_bytes() == (study / "../first_fit/draws.parquet").read_bytes()
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ptarate.base.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from ptarate.api import calibrate, fit, load_array, load_fit, plot, simulate, to_arviz
+    from ptarate.api import calibrate, fit, forecast, load_array, load_fit, plot, simulate, to_arviz
     from ptarate.base.errors import InputError
     from ptarate.model.populations.interface import Population
     from ptarate.model.spectra.interface import Spectrum
@@ -20,6 +20,7 @@ __all__ = [
     "Spectrum",
     "calibrate",
     "fit",
+    "forecast",
     "load_array",
     "load_fit",
     "plot",

@@ -78,12 +78,43 @@ def fit(data: Location | Array | Simulation, config: Config, out: Location, core
         held = data if isinstance(data, Simulation) else (data, None, 0)
         data = datasets.keep_data(Path(out), *held)
     folder = expand_home(data).resolve()
-    campaign = _campaign(config, {"array": {"path": folder}, "simulator": "native"})
+    campaign = _campaign(config, {"array": {"path": folder, "extend_years": 0}, "simulator": "native"})
     campaign = campaign.model_copy(update={"simulate_with": None})  # the data are given
     analysis = open_checked(campaign, read_array(folder, campaign.array.select, campaign.array, cores=cores))
     truth, realization = datasets.known_truth(folder, analysis)
     name = Path(out).resolve().name
     return fit_into(Path(out), analysis, name, cores, realization, measured=True, truth=truth)
+
+
+def forecast(
+    config: Config,
+    out: Location,
+    from_fit: Location | None = None,
+    snr: float = 7.0,
+    error: float = 0.03,
+    cores: int = 1,
+) -> list[dict[str, Any]]:
+    """Give the number of loud mergers to expect and the chance of at least one, as the rows of forecast.csv.
+
+    Args:
+        config: The path of a campaign file, or the same keys as a mapping. A sweep gives several rows.
+        out: The output folder.
+        from_fit: A stored fit, whose posterior replaces the prior.
+        snr: Mergers above this signal-to-noise ratio count.
+        error: The relative Monte Carlo error to reach.
+        cores: How many combinations of a sweep run at a time. No number depends on it.
+    """
+    from ptarate.base.textfile import read_text
+    from ptarate.campaigns.forecast import forecast_into
+    from ptarate.config.load import parse_yaml, prefixed
+
+    file = None
+    if not isinstance(config, Mapping):
+        text = read_text(file := Path(config))
+        with prefixed(str(file)):
+            config = parse_yaml(text)
+    source = None if from_fit is None else Path(from_fit)
+    return forecast_into(Path(out), config, file, source, float(snr), float(error), cores)
 
 
 def load_fit(path: Location) -> Fit:

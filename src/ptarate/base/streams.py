@@ -20,6 +20,7 @@ class Stage(IntEnum):
     LIMITS = 9
     SPECTRUM = 10
     GLITCHES = 11
+    FORECAST = 12
 
 
 def stream(seed: int, stage: Stage, realization: int = 0, task: int = 0) -> np.random.Generator:

@@ -36,6 +36,10 @@ from ptarate.simulation.truth import Truth, draw_truth
 
 def load_array(campaign: Campaign) -> Array:
     """The campaign's pulsars, read or simulated."""
+    if campaign.array.extend_years:
+        raise InputError(
+            "array.extend_years is for `ptarate forecast` alone. Remove it to simulate the array as it is."
+        )
     if campaign.array.path is None:
         return simulate_array(campaign.array, stream(campaign.seed, Stage.ARRAY))
     from ptarate.data.readers.folder import read_array

@@ -36,6 +36,7 @@ _LATER_DEFAULTS: list[tuple[str, Any]] = [
     ("background.priors.gamma", 13 / 3),
     ("noise.glitches", False),
     ("injection.glitches", None),
+    ("array.extend_years", 0.0),
 ]
 _PULSAR_FIELDS = (
     *("name", "position", "toas_s", "residuals_s", "errors_s", "frequencies_mhz", "backends", "design"),

@@ -8,7 +8,7 @@ import typer
 
 from ptarate.base.errors import InputError
 from ptarate.base.version import __version__
-from ptarate.cli import campaigns, data, fits
+from ptarate.cli import campaigns, data, fits, forecasts
 
 app = typer.Typer(
     add_completion=False,
@@ -26,6 +26,7 @@ for command in (
     campaigns.calibrate,
     data.simulate,
     fits.fit,
+    forecasts.forecast,
     data.inspect,
     data.download,
 ):

@@ -26,6 +26,7 @@ class ArraySettings(Section):
     timing: Annotated[Literal["auto", "pint", "tempo2"], AnyCase] = "auto"  # what reads par and tim files
     clocks: Path | None = None  # clock files, used after the release's own and before the timing program's
     par: tuple[str, ...] | None = None  # patterns of file names, which choose among one pulsar's par files
+    extend_years: Annotated[Number, Field(ge=0, le=100)] = 0.0  # of further observing, for a forecast
 
     @field_validator("par", mode="before")
     @classmethod

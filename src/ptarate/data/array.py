@@ -40,6 +40,9 @@ class Pulsar:
     selections: Mapping[str, np.ndarray] = field(default_factory=dict)  # masks of TOAs that noise terms name
     solar_wind_dm: np.ndarray | None = None  # for each TOA, in pc/cm³, of a wind with 1/cm³ at 1 AU
     provenance: Provenance = field(default_factory=Provenance)
+    measured_spans_s: tuple[float, float] | None = (
+        None  # in an extended array: its own and the array's, before
+    )
 
 
 @dataclass(frozen=True, eq=False)

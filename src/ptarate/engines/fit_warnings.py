@@ -19,7 +19,7 @@ _FLATTEST = 2.0  # γ, in extrapolating a spectrum
 _NEAR_THE_CUT = 100 * TAIL
 
 
-def _too_few_modes(problem: Problem, points: Points) -> Iterator[str]:
+def too_few_modes(problem: Problem, points: Points) -> Iterator[str]:
     """At its highest mode, the median draw's background must be under the fixed noise of the average pulsar.
 
     It must also be under that of each pulsar that has no sampled red noise at higher modes to take up the rest.
@@ -86,7 +86,7 @@ def fit_warnings(problem: Problem, columns: Mapping[str, np.ndarray], points: Po
         yield from _far_tails(priors, columns)
     model, efac = problem.model, float(np.median(columns["efac"]))
     if model.has_background:
-        yield from _too_few_modes(problem, points)
+        yield from too_few_modes(problem, points)
     full = float(np.mean(columns["k"] == model.max_sources))
     if model.count == "free" and model.max_sources > 0 and full > 0.1:
         yield (

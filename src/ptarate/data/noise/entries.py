@@ -12,7 +12,7 @@ from ptarate.data.array import Pulsar
 from ptarate.data.noise.dictionary import belongs_to
 from ptarate.model.constants import DAY_S
 
-DEFAULT_MODES = 30  # enterprise's
+_DEFAULT_MODES = 30  # enterprise's
 LOG_SECONDS = (-100.0, -1.0)  # a value outside was not given as a logarithm, or not in seconds
 MASK = r"\(.*\)"  # in a key, a par file's mask stands in brackets
 NO_TOAS = "for TOAs that the pulsar does not have"
@@ -24,6 +24,10 @@ class Entries:
     def __init__(self, pulsar: Pulsar, settings: NoiseSettings, array_span_s: float) -> None:
         self.pulsar, self.settings, self.name = pulsar, settings, pulsar.name
         self.array_span_s = array_span_s
+        # The factors by which an extension has lengthened the pulsar's span and the array's.
+        own_s, whole_s = pulsar.measured_spans_s or (0.0, array_span_s)
+        self.stretch = float(np.ptp(pulsar.toas_s)) / own_s if own_s else 1.0
+        self.array_stretch = array_span_s / whole_s if whole_s else 1.0
         self.not_applied: dict[str, list[str]] = {}  # by cause
         self._keys: dict[str, str] = {}
         self._read: set[str] = set()
@@ -51,7 +55,11 @@ class Entries:
     @cached_property
     def span_s(self) -> float:
         """T of the pulsar's processes: its own span, unless a par file's START and FINISH gave another."""
-        return (self.number("span_days", 1, 1e5) or 0) * DAY_S or float(np.ptp(self.pulsar.toas_s))
+        return self.stated_span_s("span_days") or float(np.ptp(self.pulsar.toas_s))
+
+    def stated_span_s(self, term: str) -> float:
+        """The span that this term gives in days, or 0."""
+        return (self.number(term, 1, 1e5) or 0) * DAY_S * self.stretch
 
     def has(self, term: str) -> bool:
         return term in self._keys
@@ -105,13 +113,19 @@ class Entries:
                 )
         return given or None
 
-    def modes(self, terms: tuple[str, ...], default: int = DEFAULT_MODES) -> int:
-        """The number of modes that any of these terms gives."""
+    def modes(self, terms: tuple[str, ...], default: int | None = None, stretch: float | None = None) -> int:
+        """The number of modes that any of these terms gives, or else `default`, or else enterprise's.
+
+        The first and the last grow with the span, by `stretch` if that is not the pulsar's, and so keep their
+        highest frequency.
+        """
         counts = {count for term in terms if (count := self.number(term, 0, 10_000))}
         if len(counts) > 1 or not all(count.is_integer() for count in counts):
             keys = " and ".join(self.key(term) for term in terms if term in self._keys)
             raise self.error(f"{keys} must give one whole number of modes.")
-        return int(counts.pop()) if counts else default
+        if default is not None and not counts:
+            return default
+        return round((counts.pop() if counts else _DEFAULT_MODES) * (stretch or self.stretch))
 
     def modes_down_to(self, period_days: float) -> int:
         """The number of the pulsar's modes with at least this period, as PPTA DR3 counts them."""

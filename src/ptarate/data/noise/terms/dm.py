@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ptarate.data.noise.bases import REFERENCE_MHZ, chromatic, power_law_basis
-from ptarate.data.noise.entries import DEFAULT_MODES, Entries
+from ptarate.data.noise.entries import Entries
 from ptarate.data.noise.interface import Contribution, NoiseTerm
 
 # TempoNest gives a DM amplitude in DM units, and leaves 12π² out of its spectrum.
@@ -17,7 +17,7 @@ class DispersionMeasure(NoiseTerm):
     keys = "dm_gp"
 
     def read(self, entries: Entries) -> Iterator[Contribution]:
-        default = entries.modes_down_to(_PPTA_DR3_PERIOD_DAYS) if entries.ppta_dr3 else DEFAULT_MODES
+        default = entries.modes_down_to(_PPTA_DR3_PERIOD_DAYS) if entries.ppta_dr3 else None
         modes, convention = entries.modes(("dm_gp_components",), default), dm_convention(entries)
         if values := entries.power_law("dm_gp"):
             basis_s = power_law_basis(

@@ -18,7 +18,7 @@ class Red(NoiseTerm):
         default = entries.settings.red_noise.modes
         if entries.ppta_dr3:
             default = max(int(entries.array_span_s / _PPTA_DR3_PERIOD_S), 1)
-        modes = entries.modes(_MODES, default)
+        modes = entries.modes(_MODES, default, entries.array_stretch)
         found = {prefix: values for prefix in _PREFIXES if (values := entries.power_law(prefix))}
         if len(found) > 1:
             names = " and ".join(prefix or "log10_A" for prefix in found)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ptarate.data.noise.bases import chromatic, power_law_basis
-from ptarate.data.noise.entries import DEFAULT_MODES, Entries
+from ptarate.data.noise.entries import Entries
 from ptarate.data.noise.interface import Contribution, NoiseTerm
 
 _PPTA_DR3_PERIOD_DAYS = 240  # its shortest
@@ -13,7 +13,7 @@ class Scattering(NoiseTerm):
     keys = "chrom_gp, cn_<index>_gp"
 
     def read(self, entries: Entries) -> Iterator[Contribution]:
-        default = entries.modes_down_to(_PPTA_DR3_PERIOD_DAYS) if entries.ppta_dr3 else DEFAULT_MODES
+        default = entries.modes_down_to(_PPTA_DR3_PERIOD_DAYS) if entries.ppta_dr3 else None
         modes = entries.modes(("chrom_components", "chrom_gp_components"), default)
         indices = {
             key[1]: float(key[2]) for key in entries.matching(r"(cn_(\d+\.?\d*)_gp)_(?:log10_a|gamma)")

@@ -23,7 +23,7 @@ class System(NoiseTerm):
             values, own_span_s = entries.power_law(prefix), np.ptp(pulsar.toas_s[rows]) if rows.any() else 0.0
             if values and from_par_file:
                 modes = entries.modes((f"{prefix}_components",))
-                span_s = (entries.number(f"{prefix}_span_days", 1, 1e5) or 0) * DAY_S or entries.span_s
+                span_s = entries.stated_span_s(f"{prefix}_span_days") or entries.span_s
                 yield Contribution(
                     f"system({modes})", basis_s=power_law_basis(pulsar, *values, modes, span_s, rows)
                 )

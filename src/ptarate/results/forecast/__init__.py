@@ -1,0 +1,1 @@
+"""Forecasts: how many mergers an array would see, with no fit."""
