@@ -17,9 +17,14 @@ FAR = {"distance_mpc": [100, 5000], "chirp_mass": [1e9, 1e10]}  # where redshift
 
 
 def toy():
-    population = {"model": "toy", "domain": FAR, "priors": {"lambda": [0.01, 12]}}
+    """With the physical memory, mostly near face-on, where it is far from its strength at the paper's 60°."""
+    domain = FAR | {"cos_inclination": [0.7, 1]}
+    population = {"model": "toy", "domain": domain, "priors": {"lambda": [0.01, 12]}}
     return problems.analysis(
-        array=SMALL, population=population, noise={"efac": [0.1, 1], "injected_efac": "prior"}
+        array=SMALL,
+        population=population,
+        signal={"model": "memory"},
+        noise={"efac": [0.1, 1], "injected_efac": "prior"},
     )
 
 

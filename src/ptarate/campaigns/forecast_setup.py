@@ -154,6 +154,8 @@ def _doubts(campaign: Campaign, before: Array, analysis: Analysis, fit: Fit | No
             "Each pulsar's red noise is drawn from noise.red_noise's prior, and is not the measured one. For that, "
             "give a fit with --from, or set noise.red_noise.sampled to false."
         )
+    if campaign.signal.pulsar_term:
+        yield "signal.pulsar_term is left out: the SNRs are the Earth term's, as a fit's are."
     if campaign.array.extend_years:
         if dropped := [pulsar.name for pulsar in before.pulsars if not is_observed(pulsar, before)]:
             yield f"Not extended, with no TOA in the array's last {DROPPED_YEARS} years: {', '.join(dropped)}."

@@ -59,7 +59,9 @@ class TrialSpace:
         for name, values in zip(_UNIFORM, uniform, strict=True):
             sources[name] = values
         self._place(sources, mass, ratio, near)
-        sources["strain"] = model.signal.strain(sources["chirp_mass"], near, ratio)
+        sources["strain"] = model.signal.strain(
+            sources["chirp_mass"], near, ratio, sources["cos_inclination"]
+        )
         snr = self._problem.fast.snr_alone(noise, sources)
         if not np.isfinite(snr).all():
             raise FloatingPointError("a trial merger's SNR is not finite")
