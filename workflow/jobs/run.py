@@ -46,9 +46,10 @@ class Run:
         # Inside a cluster job, a retry would use up an attempt without gaining time or memory.
         self.retries = ATTEMPTS - 1 if workflow.is_main_process else 0
         if workflow.is_main_process:
-            from workflow.jobs import slurm_executor
+            from workflow.jobs import polling, slurm_executor
             from workflow.jobs.selection import select_schedules
 
+            polling.register()
             slurm_executor.register()
             show_log()
             with _refusing():
