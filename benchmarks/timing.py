@@ -66,6 +66,7 @@ def move_cost(problem: Problem, truth: Truth, moves: int, kinds: Sequence[Move] 
         move_schedule.move_list({kind: shares[kind] for kind in kinds}),
         np.zeros((len(Move), 2), np.int64),
     )
+    move_schedule.link(chain, kinds)
     schedule = Schedule(np.ones((1, 1)), 1, moves, move_list, np.arange(1), tally)
     return best_of(lambda: advance(chain, states, schedule, draws)) / moves
 

@@ -6,8 +6,11 @@ def names(module):
 
 
 def test_kernels_are_keyed_on_all_the_source_that_they_use():
-    used = {"likelihood/layout.py", "engines/native/moves/split.py", "model/catalog.py", "model/planck18.csv"}
+    used = {"likelihood/layout.py", "engines/native/moves/birth.py", "model/catalog.py", "model/planck18.csv"}
     assert used <= names("ptarate.engines.native.loop") | names("ptarate.model.signals.ramp")
+    assert {"engines/native/moves/split.py", "base/linking.py"} <= names(
+        "ptarate.engines.native.moves.fitted"
+    )
     assert "likelihood/layout.py" in names("ptarate.likelihood.evaluate")
 
 

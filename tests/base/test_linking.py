@@ -109,6 +109,14 @@ def test_a_kernel_can_be_called_by_its_address():
     assert found == pytest.approx(expected(GRAM, 9), rel=1e-12)
 
 
+def test_a_new_caller_can_use_a_function_that_was_loaded(tmp_path, monkeypatch):
+    monkeypatch.setattr(jit, "cache_folder", lambda module: tmp_path)
+    jit.compiled(both)(GRAM, 9)
+    loaded = jit.compiled(both)
+    found = numba.njit(lambda gram, count: loaded(gram, count) + 1)(GRAM, 9)
+    assert loaded.stats.cache_hits and found == pytest.approx(expected(GRAM, 9) + 1, rel=1e-12)
+
+
 def test_garbage_is_collected_again_after_a_compilation_that_failed(compiled):
     with pytest.raises(TypingError):
         compiled(lambda x: _twice(x).missing)(1.0)

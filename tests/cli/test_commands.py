@@ -20,7 +20,7 @@ from workflow.jobs.attempts import Job
 def command(capsys, monkeypatch, tmp_path):
     """Runs a command here, without the figures, and gives its exit status and all that it printed."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(single, "draw_all", lambda folder: None)
+    monkeypatch.setattr(single, "draw_all", lambda folder, cores: None)
     monkeypatch.setattr("ptarate.base.terminal.show_log", lambda: None)
     write_campaign(tmp_path / "tiny.yaml")
 

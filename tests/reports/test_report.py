@@ -11,6 +11,7 @@ from support.stored import stored_ensemble, stored_fit
 from ptarate.base.errors import InputError
 from ptarate.config.load import merge
 from ptarate.reports import draw_all
+from ptarate.reports.pages import fit as fit_report
 from ptarate.reports.pages.fit import fit_title
 from ptarate.reports.results import FitResult
 from ptarate.results.records import RECORDS, read_records
@@ -164,3 +165,14 @@ def test_a_fits_title_names_its_data(tmp_path, data, truth, title):
     manifest["config"]["array"]["path"] = data
     (folder / "manifest.json").write_text(json.dumps(manifest))
     assert fit_title(FitResult(folder)) == title
+
+
+def test_two_cores_draw_the_same_report(tmp_path, monkeypatch):
+    sections = fit_report._convergence, lambda result: None, fit_report.provenance
+    monkeypatch.setattr(fit_report, "SECTIONS", sections)
+    folder, drawn = stored_fit(tmp_path), []
+    for cores in (1, 2):
+        files = [draw_all(folder, cores), *sorted(folder.glob("figures/*"))]
+        drawn.append({path.name: path.read_bytes() for path in files})
+        shutil.rmtree(folder / "figures")
+    assert drawn[0] == drawn[1] and len(drawn[0]) == 4

@@ -60,7 +60,7 @@ def test_a_fit_goes_on_from_its_checkpoints(tmp_path, monkeypatch, engine):
         return state
 
     monkeypatch.setattr(FileCheckpoint, "load", watched)
-    monkeypatch.setattr(single, "draw_all", lambda folder: None)
+    monkeypatch.setattr(single, "draw_all", lambda folder, cores: None)
     analysis = open_checked(load_campaign(STORED / "checkpoints" / f"{engine}.yaml"))
     fit = single.fit_into(folder, analysis, "fit", cores=1, realization=0, measured=False)
     assert len(loaded) == stored > 0

@@ -33,6 +33,11 @@ class Reference(types.Type):
     def key(self) -> Any:
         return self.target
 
+    def __hash__(self) -> int:
+        return hash(
+            self.target.instance_class
+        )  # numba's own would visit every field, at each of many look-ups
+
     @property
     def mangling_args(self) -> Any:
         return f"Reference{self.target.instance_class.__name__}", ()

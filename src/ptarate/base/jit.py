@@ -109,7 +109,8 @@ class _Cache(caching.FunctionCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """numba would first import all that it can compile, which takes longer than a short fit."""
         rtsys.initialize(target_context)
-        return self._load_overload(sig, target_context)
+        saved = self._cache_file.load(self._index_key(sig, target_context.codegen()))
+        return None if saved is None else linking.load(target_context, saved)
 
 
 def _cached(function: F, **options: Any) -> F:

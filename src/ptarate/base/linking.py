@@ -8,7 +8,8 @@ This uses private parts of numba. tests/base/test_linking.py checks what it need
 """
 
 import gc
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from typing import Any
 
 from llvmlite import binding
@@ -29,6 +30,12 @@ class Library(codegen.JITCodeLibrary):
     def finalize(self) -> None:
         self._optimize()
         self._emit()
+
+    def serialize_using_object_code(self) -> tuple[str, str, tuple[bytes, bytes], bytes]:
+        """numba's form, with the names alone in place of the LLVM code; and then that code. `load` reads it."""
+        name, kind, (machine_code, bitcode) = super().serialize_using_object_code()
+        names = _variables(f.name for f in _defined(self._final_module) if f.linkage == Linkage.external)
+        return name, kind, (machine_code, names.as_bitcode()), bitcode
 
     def _optimize_functions(self, ll_module: ModuleRef) -> None:
         """numba would also set up its passes for each function that is only declared."""
@@ -83,8 +90,7 @@ class KernelLibrary(Library):
         self._is_emitted, self._finalized = False, True
         # numba writes to these variables as soon as a function is compiled.
         names = (v.name for v in self._final_module.global_variables if v.name.startswith(_ENVIRONMENT))
-        variables = "".join(f'@"{name}" = common global ptr null\n' for name in names)
-        self._codegen._add_module(binding.parse_assembly(variables))
+        self._codegen._add_module(_variables(names))
 
     def get_pointer_to_function(self, name: str) -> int:
         self._ensure_finalized()
@@ -100,6 +106,18 @@ class KernelLibrary(Library):
             self._shared_module = self.for_calling.clone()
             self._add_kernels(self._shared_module)
         return self._shared_module
+
+
+def load(context: Any, saved: tuple[Any, ...]) -> Any:
+    """A function that numba has saved from a `Library`. Its LLVM code is parsed only if a new caller needs it."""
+    (*library, bitcode), *rest = saved
+    result = compiler.CompileResult._rebuild(context, library, *rest)
+    result.library._get_module_for_linking = cache(lambda: binding.parse_bitcode(bitcode))
+    return result
+
+
+def _variables(names: Iterable[str]) -> ModuleRef:
+    return binding.parse_assembly("".join(f'@"{name}" = common global ptr null\n' for name in names))
 
 
 def _defined(module: ModuleRef) -> Iterator[Any]:

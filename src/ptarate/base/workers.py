@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 Result = TypeVar("Result")
@@ -28,6 +29,25 @@ def each_forked(
     finally:
         pool.shutdown(cancel_futures=True)
         _inherited.clear()
+
+
+@contextmanager
+def in_background(function: Callable[[], object]) -> Iterator[None]:
+    """Call it in a forked process while the block runs, and wait for it. Its result and its failure are dropped."""
+
+    def run() -> None:
+        _die_with_parent()
+        with suppress(Exception, KeyboardInterrupt):
+            function()
+
+    worker = multiprocessing.get_context("fork").Process(target=run)
+    worker.start()
+    try:
+        yield
+        worker.join()
+    finally:
+        worker.kill()
+        worker.join()
 
 
 def cpu_seconds() -> float:

@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -48,13 +49,19 @@ def fit_into(
                 else:
                     fitting = Fitting.simulated(plan, analysis, realization, full=True)
                 progress.begin("Loading the sampler, which is compiled on its first use")
-                precompile(analysis.model, analysis.campaign.sampler.engine)
+                precompile(analysis.model, analysis.campaign.sampler.engine, cores, meanwhile=_import_ahead)
                 fitting.problem = replace(fitting.problem, cores=cores, progress=progress)
                 _sample(fitting)
             unpack(plan, realization, folder)
             progress.begin("Drawing the figures")
-            draw_all(folder)
+            draw_all(folder, cores)
     return read_fit(folder)
+
+
+def _import_ahead() -> None:
+    """What the rates and the figures will need. On a new machine matplotlib also lists its fonts."""
+    for module in ("scipy.interpolate", "matplotlib.backends.backend_pdf", "ptarate.reports.pages.fit"):
+        import_module(module)
 
 
 def _sample(fitting: Fitting) -> None:

@@ -8,7 +8,8 @@ import numpy as np
 
 from ptarate.base.intrinsics import entry_address
 from ptarate.engines.interface import Problem
-from ptarate.engines.native.moves import APART, Move
+from ptarate.engines.native.moves import APART, FITTED, Move
+from ptarate.engines.native.moves.fitted import make_fitted_move
 from ptarate.engines.native.state import Chain
 from ptarate.likelihood.layout import BACKGROUND, FOLDED, WHITE
 from ptarate.likelihood.tables import samples_folded
@@ -99,8 +100,10 @@ _addresses: dict[Move, int] = {}
 
 def link(chain: Chain, moves: Iterable[Move]) -> None:
     """Give the chain the addresses of those of these moves that are compiled apart."""
-    for move in set(moves).intersection(APART):
-        if move not in _addresses:
+    for move in set(moves).intersection(APART + FITTED):
+        if move in FITTED and move not in _addresses:
+            _addresses[move] = entry_address(make_fitted_move, chain, 0)
+        elif move not in _addresses:
             module = import_module(f"ptarate.engines.native.moves.{move.name.lower()}")
             _addresses[move] = entry_address(getattr(module, move.name.lower()), chain)
         chain.addresses[move] = _addresses[move]

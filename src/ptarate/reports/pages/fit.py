@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ptarate.base.workers import each_forked
 from ptarate.model.simulator import difference_note
 from ptarate.reports.hyper_corner import hyper_corner
 from ptarate.reports.intensity import intensity
@@ -32,7 +33,8 @@ def fit_title(result: FitResult) -> str:
     return f"Fit of {data} ({', '.join(details)})" if details else f"Fit of {data}"
 
 
-def fit_page(result: FitResult) -> Page:
+def fit_page(result: FitResult, cores: int = 1) -> Page:
+    """On several cores its figures are saved as they are drawn, and the page holds their images."""
     posterior = result.posterior
     if posterior.converged:
         verdict, tone, opening = "Converged", "pass", "The sampler met its criteria for convergence."
@@ -43,7 +45,18 @@ def fit_page(result: FitResult) -> Page:
         verdict, tone = f"{verdict}, but suspect {suspect}", "inconclusive" if posterior.converged else tone
     paragraphs = [f"{opening} {_mergers(result)}", *(f"Warning: {warning}" for warning in posterior.warnings)]
     paragraphs += filter(None, [difference_note(result.manifest["config"])])
-    return Page(fit_title(result), verdict, tone, paragraphs, [build(result) for build in SECTIONS])
+    return Page(fit_title(result), verdict, tone, paragraphs, _sections(result, cores))
+
+
+def _sections(result: FitResult, cores: int) -> list[Section | None]:
+    def draw(index: int) -> Section | None:
+        section = SECTIONS[index](result)
+        return section and section.saved(result.folder / "figures")
+
+    if cores == 1:
+        return [build(result) for build in SECTIONS]
+    drawn = dict(each_forked(draw, range(len(SECTIONS)), cores))
+    return [drawn[index] for index in range(len(SECTIONS))]
 
 
 def _mergers(result: FitResult) -> str:

@@ -64,6 +64,11 @@ class Section:
     title: str
     blocks: Sequence[Block]
 
+    def saved(self, figures: Path) -> "Section":
+        """With its plots written to that folder, and their images in their places."""
+        blocks = [Image.read(b.save(figures)) if isinstance(b, Plot) else b for b in self.blocks if b]
+        return Section(self.title, blocks)
+
 
 @dataclass(frozen=True)
 class Page:
@@ -75,11 +80,8 @@ class Page:
 
     def write(self, path: Path) -> Path:
         """Write the page, and each of its plots under `figures/` beside it."""
-        figures = path.parent / "figures"
-        sections = []
-        for section in filter(None, self.sections):
-            blocks = [Image.read(b.save(figures)) if isinstance(b, Plot) else b for b in section.blocks if b]
-            sections += [Section(section.title, blocks)] if blocks else []
+        saved = (section.saved(path.parent / "figures") for section in filter(None, self.sections))
+        sections = [section for section in saved if section.blocks]
         environment = jinja2.Environment(
             loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
             autoescape=True,

@@ -13,18 +13,11 @@ from ptarate.base.jit import kernel
 from ptarate.engines.native.moves.amplitude import amplitude
 from ptarate.engines.native.moves.birth import birth
 from ptarate.engines.native.moves.efac import efac
-from ptarate.engines.native.moves.fitted_birth import fitted_birth
-from ptarate.engines.native.moves.fitted_step import fitted_step
 from ptarate.engines.native.moves.hyper import hyper
-from ptarate.engines.native.moves.pair_step import pair_step
-from ptarate.engines.native.moves.peak_birth import peak_birth
-from ptarate.engines.native.moves.peak_jump import peak_jump
-from ptarate.engines.native.moves.peak_replace import peak_replace
 from ptarate.engines.native.moves.plain_step import plain_step
 from ptarate.engines.native.moves.renew import renew
 from ptarate.engines.native.moves.replace import replace
 from ptarate.engines.native.moves.reshape import reshape
-from ptarate.engines.native.moves.split import split
 from ptarate.engines.native.state import Chain
 
 
@@ -55,21 +48,26 @@ class Move(IntEnum):
 
 # Each of these is compiled when a fit first needs it, from the function of its name in the file of its name.
 APART = (Move.RED_SWEEP, *(move for move in Move if move >= Move.EARTH_TERM))
+# These are compiled together, in `fitted`, and called by address too.
+FITTED = (
+    Move.FITTED_STEP,
+    Move.FITTED_BIRTH,
+    Move.SPLIT,
+    Move.PEAK_BIRTH,
+    Move.PAIR_STEP,
+    Move.PEAK_JUMP,
+    Move.PEAK_REPLACE,
+)
+_FITTED_BITS = sum(1 << move for move in FITTED)
 _call_move = entry_caller(types.boolean)
 
 
 @kernel
 def make_move(chain: Chain, move: int) -> bool:
-    if move == Move.FITTED_STEP:
-        return fitted_step(chain)
     if move == Move.PLAIN_STEP:
         return plain_step(chain)
     if move == Move.BIRTH:
         return birth(chain)
-    if move == Move.FITTED_BIRTH:
-        return fitted_birth(chain)
-    if move == Move.SPLIT:
-        return split(chain)
     if move == Move.REPLACE:
         return replace(chain)
     if move == Move.RESHAPE:
@@ -82,14 +80,8 @@ def make_move(chain: Chain, move: int) -> bool:
         return amplitude(chain)
     if move == Move.EFAC:
         return efac(chain)
-    if move == Move.PEAK_BIRTH:
-        return peak_birth(chain)
-    if move == Move.PAIR_STEP:
-        return pair_step(chain)
-    if move == Move.PEAK_JUMP:
-        return peak_jump(chain)
-    if move == Move.PEAK_REPLACE:
-        return peak_replace(chain)
     if not 0 <= move < len(chain.addresses) or not chain.addresses[move]:
         raise ValueError("there is no such move in this fit")
+    if _FITTED_BITS >> move & 1:
+        return _call_move(chain.addresses[move], (chain, move))
     return _call_move(chain.addresses[move], (chain,))
