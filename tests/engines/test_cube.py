@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from scipy.stats import multivariate_normal
 from support.problems import analysis
 
-from ptarate.engines.cube import SourceCube
+from ptarate.engines.cube import SourceCube, separation
 from ptarate.engines.mixture import BurstMixture
 from ptarate.model.signals.ramp import strain
 
@@ -46,3 +47,19 @@ def test_the_mixtures_density_is_that_of_its_draws():
     values = weights[0, :, None] * np.column_stack([np.ones(n), 2 * bursts[0]])
     assert np.all(np.abs(values.mean(axis=0) - 1) < 4 * values.std(axis=0) / np.sqrt(n))
     assert np.mean(np.abs(bursts[0, :, :2] - [0.3, 0.6]).max(axis=1) < 0.08) > 0.15
+
+
+def test_each_groups_components_are_scipys_gaussians():
+    rng = np.random.default_rng(2)
+    mixture, bursts = (
+        BurstMixture(rng.random((2, 60, 2, 5)), np.full((2, 60), 2)),
+        rng.random((2, 7, 7))[..., :5],
+    )
+    found = mixture.log_components(bursts)
+    for group, component in np.ndindex(2, 20):
+        root, gaps = (
+            mixture.roots[group, 1 + component],
+            separation(bursts[group], mixture._means[group, 1 + component]),
+        )
+        expected = np.log(0.04) + multivariate_normal(cov=root @ root.T).logpdf(gaps)
+        np.testing.assert_allclose(found[group, :, 1 + component], expected, rtol=1e-9)

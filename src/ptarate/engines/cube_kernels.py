@@ -108,3 +108,24 @@ def nearest(points: np.ndarray, catalogs: np.ndarray, rows: np.ndarray, counts: 
             if squared < least:
                 least, slots[i] = squared, slot
     return slots
+
+
+@compiled
+def squared_distances(
+    points: np.ndarray, means: np.ndarray, whiteners: np.ndarray, result: np.ndarray
+) -> None:
+    """|(point − mean) whitener|², the short way round in the angles, as groups × points × components."""
+    gap = np.empty(BURST_DIMS)
+    for group in range(len(result)):
+        for i in range(result.shape[1]):
+            for component in range(result.shape[2]):
+                for axis in range(BURST_DIMS):
+                    along = points[group, i, axis] - means[group, component, axis]
+                    gap[axis] = along - np.rint(along) if PHI <= axis <= PSI else along
+                squared = 0.0
+                for column in range(BURST_DIMS):
+                    whitened = 0.0
+                    for axis in range(BURST_DIMS):
+                        whitened += gap[axis] * whiteners[group, component, axis, column]
+                    squared += whitened**2
+                result[group, i, component] = squared

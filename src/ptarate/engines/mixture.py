@@ -3,7 +3,7 @@
 import numpy as np
 
 from ptarate.engines.cube import separation, wrap
-from ptarate.engines.cube_kernels import BURST_DIMS, nearest
+from ptarate.engines.cube_kernels import BURST_DIMS, nearest, squared_distances
 
 _COMPONENTS = 20
 _PRIOR_SHARE = 0.2
@@ -58,8 +58,10 @@ class BurstMixture:
 
     def log_components(self, bursts: np.ndarray) -> np.ndarray:
         """ln (share × density) of each component, as groups × points × components."""
-        whitened = separation(bursts[:, None], self._means[:, :, None]) @ self._whiteners
-        values = self._log_heights[:, None] - 0.5 * np.einsum("tcwi,tcwi->twc", whitened, whitened)
+        points = np.empty((self.groups, bursts.shape[1], BURST_DIMS))
+        points[:], squared = bursts, np.empty((*points.shape[:2], 1 + _COMPONENTS))
+        squared_distances(points, self._means, np.ascontiguousarray(self._whiteners), squared)
+        values = self._log_heights[:, None] - 0.5 * squared
         values[..., 0] = np.log(_PRIOR_SHARE)
         return values
 
