@@ -3,7 +3,7 @@ import pytest
 from arviz_stats.base import array_stats
 from scipy.signal import lfilter
 
-from ptarate.engines.convergence import diagnose, shortfall
+from ptarate.engines.convergence import diagnose, mean_ess, shortfall
 
 
 def chains(memory, length=501, seed=0):
@@ -23,6 +23,14 @@ def test_agrees_with_arviz(memory, length, change):
         array_stats.ess(values, method="tail", prob=(0.05, 0.95)),
     )
     np.testing.assert_allclose(diagnose(values), expected, rtol=2e-3)
+
+
+@pytest.mark.parametrize("memory", [-0.3, 0, 0.6, 0.98])
+@pytest.mark.parametrize("shape", [(4, 501), (4, 200), (1, 501), (2, 20), (4, 5), (4, 3)])
+@pytest.mark.parametrize("change", [np.exp, lambda x: (x > 0.5) * 1.0])
+def test_the_size_for_a_mean_is_arvizs(memory, shape, change):
+    values = change(chains(memory, shape[1])[: shape[0]])
+    np.testing.assert_allclose(mean_ess(values), array_stats.ess(values, method="mean"), rtol=1e-9)
 
 
 def test_chains_stuck_at_different_counts_never_pass():

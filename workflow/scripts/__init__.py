@@ -6,7 +6,10 @@ import sys
 from collections.abc import Callable
 
 from ptarate.base.errors import InputError
+from ptarate.base.garbage import collect_seldom
 from ptarate.base.terminal import show_log
+
+collect_seldom()  # here, since it comes before the script's imports
 
 
 def run_script(main: Callable[..., None]) -> None:

@@ -7,6 +7,7 @@ import sys
 import typer
 
 from ptarate.base.errors import InputError
+from ptarate.base.garbage import collect_seldom
 from ptarate.base.version import __version__
 from ptarate.cli import campaigns, data, fits, forecasts
 
@@ -57,6 +58,7 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a cluster's locale may lack Greek letters
     show_log()
+    collect_seldom()
     try:
         app(arguments, prog_name="ptarate")
     except (InputError, OSError) as error:

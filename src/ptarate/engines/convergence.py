@@ -59,6 +59,11 @@ def _ess(values: np.ndarray) -> float:
     return float(values.size / max(time, 1 / np.log10(values.size)))
 
 
+def mean_ess(values: np.ndarray) -> float:
+    """The effective size for the error of the mean; NaN where the draws are too few or not finite."""
+    return _ess(_split(values)) if values.shape[1] >= 4 and np.isfinite(values).all() else np.nan
+
+
 def diagnose(values: np.ndarray) -> Convergence | None:
     """None for a constant, and NaN where the draws are too few or not finite."""
     if np.ptp(values) == 0:

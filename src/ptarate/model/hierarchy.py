@@ -260,7 +260,12 @@ class Model:
         rows = self._rows(hyper)
         result = np.empty(sources.shape)
         if sources.size:
-            table = with_fields(sources).reshape(len(rows), -1)
+            whole = (
+                np.require(sources, requirements=["C", "W"])
+                if sources.dtype == SOURCE
+                else with_fields(sources)
+            )
+            table = whole.view(SOURCE).reshape(len(rows), -1)
             with self.adapter.calling():
                 kernels.log_density_rows(self.prior, table, rows, result.reshape(table.shape))
         return result
@@ -277,6 +282,9 @@ class Model:
         self, hyper: ArrayLike, masses: np.ndarray, distances: np.ndarray, ratios: np.ndarray
     ) -> np.ndarray:
         """The source density for one vector of hyperparameters, as masses × distances × ratios."""
+        return np.exp(self.log_source_density(self._grid(masses, distances, ratios), hyper))
+
+    def _grid(self, masses: np.ndarray, distances: np.ndarray, ratios: np.ndarray) -> np.ndarray:
         grid = np.zeros((len(masses), len(distances), len(ratios)), SOURCE)
         for name, values in zip(
             ("chirp_mass", "distance_mpc", "mass_ratio"), np.ix_(masses, distances, ratios), strict=True
@@ -284,18 +292,22 @@ class Model:
             low, high = getattr(self.domain, name)
             edge = np.clip(values, low, high)  # a grid's ends may round to just outside
             grid[name] = np.where(np.isclose(values, edge, rtol=1e-12, atol=0), edge, values)
-        return np.exp(self.log_source_density(grid, hyper))
+        return grid
 
     def marginals(
         self, hyper: ArrayLike, log10_mass: np.ndarray, distance_mpc: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The density per dex of chirp mass, and the density per Mpc, for one vector of hyperparameters."""
+        """The density per dex of chirp mass, and the density per Mpc, for a vector or rows of hyperparameters."""
         masses, by_mass = self._marginal_rules["chirp_mass"]
         distances, by_distance = self._marginal_rules["distance_mpc"]
         ratios, by_ratio = self._marginal_rules["mass_ratio"]
-        in_mass = self.density_grid(hyper, 10 ** np.asarray(log10_mass), distances, ratios) @ by_ratio
-        in_distance = self.density_grid(hyper, masses, np.asarray(distance_mpc), ratios) @ by_ratio
-        return in_mass @ by_distance, by_mass @ in_distance
+        along_mass = self._grid(10 ** np.asarray(log10_mass), distances, ratios)
+        along_distance = self._grid(masses, np.asarray(distance_mpc), ratios)
+        in_mass, in_distance, shape = [], [], (*np.shape(hyper)[:-1], -1)
+        for row in self._rows(hyper):
+            in_mass.append(np.exp(self.log_source_density(along_mass, row)) @ by_ratio @ by_distance)
+            in_distance.append(by_mass @ (np.exp(self.log_source_density(along_distance, row)) @ by_ratio))
+        return np.reshape(in_mass, shape), np.reshape(in_distance, shape)
 
     @cached_property
     def _marginal_rules(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:

@@ -52,7 +52,7 @@ def intensity(result: FitResult) -> Plot:
 
 def _curves(model: Model, points: np.ndarray, grids: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
     """points × (mass, distance) × grid."""
-    return model.derive(points)[:, :1, None] * np.array([model.marginals(hyper, *grids) for hyper in points])
+    return model.derive(points)[:, :1, None] * np.stack(model.marginals(points, *grids), axis=1)
 
 
 def _extremes(model: Model, tries: int) -> np.ndarray:

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ptarate.base.files import atomic, write_text
@@ -32,13 +34,23 @@ class Plot:
                 0.5, 0.5, "not converged", size=26, alpha=0.25, ha="center", va="center", rotation=20
             )
         pdf, png, table = (folder / (self.name + suffix) for suffix in SUFFIXES)
+        _fix_layout(self.figure)
         with atomic(png) as scratch:
             self.figure.savefig(scratch, metadata={"Description": self.caption})
-        self.figure.set_layout_engine("none")  # the layout is done, and costs as much as the drawing
         with atomic(pdf) as scratch:
             self.figure.savefig(scratch, metadata={"Subject": self.caption, "CreationDate": None})
         write_text(table, format_numbers(list(self.numbers)))
         return png
+
+
+def _fix_layout(figure: Figure) -> None:
+    """Lay it out once. While it has a layout engine, even "none", each `savefig` draws it twice."""
+    FigureCanvasAgg(figure)  # keeps the sizes of its texts for the PNG
+    if (dpi := rcParams["savefig.dpi"]) != "figure":
+        figure.set_dpi(dpi)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
 
 
 def format_numbers(blocks: list[Mapping[str, Any]]) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ptarate.base.arrow import to_numpy
 from ptarate.base.errors import InputError
 from ptarate.base.files import atomic, to_json, write_bytes
 from ptarate.base.version import FORMAT_VERSION
@@ -123,4 +124,4 @@ def _from_parquet(content: bytes) -> dict[str, np.ndarray]:
 
     # With `pre_buffer`, a thread of Arrow's may still hold the content when Python exits, and abort the process.
     table = pq.ParquetFile(io.BytesIO(content), pre_buffer=False).read(use_threads=False)
-    return {name: table[name].to_numpy() for name in table.column_names}
+    return {name: to_numpy(table[name]) for name in table.column_names}

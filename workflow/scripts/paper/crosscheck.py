@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ptarate.base.errors import InputError
+from ptarate.engines.convergence import mean_ess
 from ptarate.engines.montecarlo import SHARED_ERROR, Statistic, statistics
 from ptarate.engines.posterior import Posterior
 
@@ -84,13 +85,11 @@ def compare(posteriors: Mapping[str, Posterior]) -> CrossCheck:
 
 
 def _estimates(posterior: Posterior) -> dict[str, _Estimate]:
-    from arviz_stats.base import array_stats
-
     chains = len(np.unique(posterior.draws["chain"]))
 
     def size(values: np.ndarray) -> float:
         varies = np.ptp(values) > 0
-        return float(array_stats.ess(values.reshape(chains, -1), method="mean")) if varies else values.size
+        return mean_ess(values.reshape(chains, -1)) if varies else values.size
 
     shared = posterior.diagnostics.get(SHARED_ERROR, {})
     # A value of k that is never drawn has no series of its own, so it borrows the size of k.

@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import feather
 
+from ptarate.base.arrow import to_numpy
 from ptarate.base.errors import InputError
 from ptarate.base.files import atomic
 from ptarate.data.array import Array, Provenance, Pulsar
@@ -98,7 +99,7 @@ def _numbers(table: pa.Table, name: str, path: Path) -> np.ndarray:
     if name not in table.column_names:
         return np.full(len(table), np.nan)
     try:
-        return np.array(table[name].to_numpy(), dtype=np.float64)
+        return np.array(to_numpy(table[name]), dtype=np.float64)
     except (TypeError, ValueError):
         raise InputError(f"{path}: the column {name} must hold numbers, not {table[name].type}.") from None
 

@@ -11,8 +11,8 @@ where E is over the posterior, and ⟨⟩ over the bursts of that draw's own pop
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
+from ptarate.engines.convergence import mean_ess
 from ptarate.engines.interface import Problem
 from ptarate.engines.montecarlo import SHARED_ERROR
 from ptarate.engines.posterior import Posterior
@@ -124,6 +124,8 @@ def _mean_likelihood_ratio(
     problem: Problem, posterior: Posterior, row: int, rng: np.random.Generator
 ) -> float:
     """⟨L ratio⟩ for one draw: by quadrature in strain and polarization, at random epochs and positions."""
+    from scipy.interpolate import PchipInterpolator
+
     model = problem.model
     if not model.signal.is_ramp:
         return _mean_over_mergers(problem, posterior, row, rng)
@@ -161,13 +163,11 @@ def _strain_distribution(model: Model, hyper: np.ndarray) -> tuple[np.ndarray, n
 
 
 def _ess(posterior: Posterior, values: np.ndarray) -> float:
-    from arviz_stats.base import array_stats
-
     values = values.astype(float)
     if np.ptp(values) == 0:
         return len(values)
     chains = len(np.unique(posterior.draws["chain"]))
-    ess = float(array_stats.ess(values.reshape(chains, -1), method="mean"))
+    ess = mean_ess(values.reshape(chains, -1))
     return min(ess, len(values)) if np.isfinite(ess) else 1.0
 
 

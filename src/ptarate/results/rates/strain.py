@@ -8,7 +8,6 @@ Weighting them by their evidence would hand the result to the directions in whic
 from typing import Any
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from ptarate.engines.interface import Problem
 from ptarate.engines.posterior import Posterior
@@ -78,6 +77,8 @@ def _matched_snr(x: np.ndarray, w: np.ndarray) -> np.ndarray:
 
 def upper_limit(x: np.ndarray, w: np.ndarray) -> np.ndarray:
     """For likelihoods exp(h x − h² w / 2), averaged along the last axis. NaN where the data give no limit."""
+    from scipy.special import log_ndtr
+
     root, snr = np.sqrt(w), _matched_snr(x, w)
     log_total = log_ndtr(snr)
     low, high = (np.full(x.shape[:-1], end) for end in _LOG10_RANGE)
