@@ -52,6 +52,7 @@ class _Sampler:
     def __init__(self, problem: Problem, groups: Iterator[States], snr: float) -> None:
         self._problem, self._groups, self._space = problem, enumerate(groups), TrialSpace(problem, snr)
         self._guide = Guide(problem, self._space)
+        self.trials = _TRIALS if problem.model.signal.is_ramp else _TRIALS // 2  # whole waveforms cost far more
 
     def adapt(self, pilot: list[_Sample]) -> None:
         self._guide = Guide(self._problem, self._space, [(each.state, each.trials) for each in pilot])
@@ -69,7 +70,7 @@ class _Sampler:
         chances /= chances.sum()
         # A race of exponentials: under slightly other chances, the same state mostly wins.
         pick = int(np.argmin(rng.standard_exponential(len(guess)) / chances))
-        state, mean = states.take([pick]), min(_TRIALS + _TRIALS_PER_MERGER * guess[pick], _MOST_TRIALS)
+        state, mean = states.take([pick]), min(self.trials + _TRIALS_PER_MERGER * guess[pick], _MOST_TRIALS)
         places, density = proposals[pick].draw(for_places, rng.poisson(mean))
         trials = self._space.try_out(for_angles, places, density, state.noise(problem))
         steps = (np.arange(_DISTANCES) + rng.random((len(places), _DISTANCES))) / _DISTANCES
@@ -100,7 +101,7 @@ def estimate(
         wanted = len(rows) * min(1.1 * excess**2, 4) if excess > 1 else 0
     (expected, p_any, bias), (expected_error, p_any_error, _) = means.tolist(), errors.tolist()
     if not expected:
-        trials, rate = len(rows) * _TRIALS, np.mean([each.weight * each.state.rate[0] for each in pilot])
+        trials, rate = len(rows) * sampler.trials, np.mean([each.weight * each.state.rate[0] for each in pilot])
         warnings.append(
             f"None of about {trials} trial mergers passed SNR {snr:g}, even at the domain's nearest distance. "
             "The error is what one trial stands for."
