@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 from support import problems
 from support.forecasts import dense_snr, deviations, plain_forecast
 
@@ -11,6 +12,7 @@ from ptarate.campaigns.forecast_setup import set_up
 from ptarate.engines.posterior import Posterior
 from ptarate.model.settings import parse_campaign
 from ptarate.results.fit import Fit
+from ptarate.results.forecast.refresh import refresh
 
 SMALL = {"pulsars": 3, "toas": 20, "precision_ns": 100}
 FAR = {"distance_mpc": [100, 5000], "chirp_mass": [1e9, 1e10]}  # where redshift matters, and the masses' ends
@@ -60,7 +62,9 @@ def test_a_fits_rate_grows_with_the_added_years_and_its_error_holds_the_chains_o
     analysis = problems.analysis(array=SMALL, noise={"efac": 1})
     # A chain that moves only 32 times. Every merger passes so low a threshold.
     rates = np.random.default_rng(1).uniform(0.01, 1, 32)
-    draws = {name: np.full(640, 1.0) for name in analysis.model.names} | {"lambda": np.repeat(rates, 20)}
+    draws = {name: np.full(640, 1.0) for name in (*analysis.model.names, "k")} | {
+        "lambda": np.repeat(rates, 20)
+    }
     fit = Fit(Posterior(draws, {}, (), {}, True), {"config": analysis.campaign.model_dump(mode="json")})
     longer = parse_campaign(
         {"array": SMALL | {"extend_years": 15}, "population": {"model": "toy"}, "noise": {"efac": 1}}
@@ -76,6 +80,25 @@ def test_a_fits_rate_grows_with_the_added_years_and_its_error_holds_the_chains_o
     assert "sampler.min_ess" in found.warnings[-1]
 
 
+@pytest.mark.parametrize("name", ["toy", "middleton"])
+def test_refreshed_hyperparameters_move_and_keep_their_posterior(name):
+    """The exact posterior, by rejection: no merger, and a measured amplitude if there is a background."""
+    priors = {"log10_n0": {"dist": "norm", "loc": -1, "scale": 1}, "alpha": [0, 2]}
+    wide = {"priors": priors, "domain": {"distance_mpc": [50, 5000]}, "limits": {"lambda": [0, 4]}}
+    model = problems.analysis(name, SMALL, population=wide if name == "middleton" else {}).model
+    rng = np.random.default_rng(1)
+    hyper = model.draw_hyper(rng, size=40_000)
+    rate, log10_A, _ = model.derive(hyper).T
+    likelihood = np.exp(-(np.nan_to_num((log10_A + 14.6) / 0.2) ** 2) / 2)
+    none = stats.poisson.pmf(0, rate) / stats.poisson.cdf(model.max_sources, rate)
+    start, other = np.array_split(hyper[rng.random(len(hyper)) < likelihood * none], 2)
+    moved, rate = refresh(model, start, rng)
+    assert np.all(moved != start, axis=1).mean() > 0.5
+    np.testing.assert_allclose(model.derive(moved)[:, :2].T, [rate, model.derive(start)[:, 1]], rtol=1e-9)
+    pairs = zip([*moved.T, rate], [*other.T, model.derive(other)[:, 0]], strict=True)
+    assert min(stats.ks_2samp(*pair).pvalue for pair in pairs) > 1e-4
+
+
 def test_a_fits_noise_and_background_are_those_of_its_draws():
     """A posterior of one point gives the forecast of a prior that is fixed there."""
     wide, hyper, red = (
@@ -85,7 +108,11 @@ def test_a_fits_noise_and_background_are_those_of_its_draws():
     )
     ranges = {"log10_A": [red[0], red[0] + 1e-9], "gamma": [red[1], red[1] + 1e-9]}
     narrow = problems.red_noise_analysis(population={"priors": hyper}, noise={"red_noise": ranges})
-    values = hyper | dict(zip(("lambda", "log10_A"), wide.model.derive([*hyper.values()]), strict=False))
+    values = (
+        {"k": 1}
+        | hyper
+        | dict(zip(("lambda", "log10_A"), wide.model.derive([*hyper.values()]), strict=False))
+    )
     for pulsar in wide.array.pulsars:
         values |= {f"{pulsar.name}_red_noise_log10_A": red[0], f"{pulsar.name}_red_noise_gamma": red[1]}
     posterior = Posterior({name: np.full(8, value) for name, value in values.items()}, {}, (), {}, True)

@@ -13,7 +13,6 @@ from ptarate.config.load import flatten, merge
 from ptarate.config.resolve import resolve
 from ptarate.config.schema import Campaign
 from ptarate.config.sweep import value_text
-from ptarate.config.values import Bounds
 from ptarate.data.array import Array
 from ptarate.data.extension import DROPPED_YEARS, extend_array, is_observed
 from ptarate.model.hierarchy import Model
@@ -66,18 +65,18 @@ def set_up(campaign: Campaign, array: Array, fit: Fit | None) -> Setup:
     analysis = open_checked(Campaign.model_validate(merge(content, free_count)), extended)
     if extended is not array:
         analysis = _with_more_modes(analysis, campaign, array)
-    epochs = campaign.population.domain.t0_mjd or array.span_mjd
+    population, epochs = analysis.campaign.population, campaign.population.domain.t0_mjd or array.span_mjd
     if fit:
-        epochs = _matching(fit, analysis).population.domain.t0_mjd or epochs
-    reference = _over(analysis.campaign, epochs)
+        fitted = _matching(fit, analysis).population
+        population = population.model_copy(update={"max_sources": fitted.max_sources})
+        epochs = fitted.domain.t0_mjd or epochs
+    population = population.model_copy(
+        update={"domain": population.domain.model_copy(update={"t0_mjd": epochs})}
+    )
+    reference = model_of(analysis.campaign.model_copy(update={"population": population}))
     if fit:
         _check_draws(fit, analysis, reference)
     return Setup(analysis, reference, fit, tuple(_doubts(campaign, array, analysis, fit)))
-
-
-def _over(campaign: Campaign, epochs: Bounds) -> Model:
-    update = {"population": {"domain": {"t0_mjd": epochs}}}
-    return model_of(Campaign.model_validate(merge(campaign.model_dump(), update)))
 
 
 def _with_more_modes(analysis: Analysis, given: Campaign, before: Array) -> Analysis:

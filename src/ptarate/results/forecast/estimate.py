@@ -52,7 +52,9 @@ class _Sampler:
     def __init__(self, problem: Problem, groups: Iterator[States], snr: float) -> None:
         self._problem, self._groups, self._space = problem, enumerate(groups), TrialSpace(problem, snr)
         self._guide = Guide(problem, self._space)
-        self.trials = _TRIALS if problem.model.signal.is_ramp else _TRIALS // 2  # whole waveforms cost far more
+        self.trials = (
+            _TRIALS if problem.model.signal.is_ramp else _TRIALS // 2
+        )  # whole waveforms cost far more
 
     def adapt(self, pilot: list[_Sample]) -> None:
         self._guide = Guide(self._problem, self._space, [(each.state, each.trials) for each in pilot])
@@ -101,7 +103,10 @@ def estimate(
         wanted = len(rows) * min(1.1 * excess**2, 4) if excess > 1 else 0
     (expected, p_any, bias), (expected_error, p_any_error, _) = means.tolist(), errors.tolist()
     if not expected:
-        trials, rate = len(rows) * sampler.trials, np.mean([each.weight * each.state.rate[0] for each in pilot])
+        trials, rate = (
+            len(rows) * sampler.trials,
+            np.mean([each.weight * each.state.rate[0] for each in pilot]),
+        )
         warnings.append(
             f"None of about {trials} trial mergers passed SNR {snr:g}, even at the domain's nearest distance. "
             "The error is what one trial stands for."

@@ -13,6 +13,7 @@ from ptarate.engines.posterior import Columns
 from ptarate.likelihood.interface import Points
 from ptarate.model.catalog import SOURCE
 from ptarate.model.hierarchy import Model
+from ptarate.results.forecast.refresh import refresh
 
 BLOCKS = 32  # a posterior is cut into so many runs of draws, and their scatter gives its own error
 _POOL = 256
@@ -63,7 +64,7 @@ def prior_groups(problem: Problem, reference: Model) -> Iterator[States]:
 
 
 def posterior_groups(problem: Problem, reference: Model, draws: Columns) -> Iterator[States]:
-    """Groups of a fit's draws, from each of the `BLOCKS` in turn. `reference` has the fit's epochs."""
+    """Groups of a fit's draws, from each of the `BLOCKS` in turn. `reference` has the fit's epochs and count prior."""
     model, n, size = problem.model, len(draws["lambda"]), _group_size(problem.model)
 
     def table(names: tuple[str, ...]) -> np.ndarray:
@@ -78,9 +79,13 @@ def posterior_groups(problem: Problem, reference: Model, draws: Columns) -> Iter
         red_noise.reshape(n, red_noise.shape[1] // 2, 2),
         table(model.background.names),
     )
-    for group in count():
-        places = group % BLOCKS + stream(problem.seed, Stage.FORECAST, group, 0).random(size)
-        yield states.take(np.minimum(places * n / BLOCKS, n - 1).astype(int).tolist())
+    for number in count():
+        rng = stream(problem.seed, Stage.FORECAST, number, 0)
+        rows = np.minimum((number % BLOCKS + rng.random(size)) * n / BLOCKS, n - 1).astype(int)
+        group, empty = states.take(rows.tolist()), draws["k"][rows] == 0
+        group.hyper[empty], rate = refresh(reference, group.hyper[empty], rng)
+        group.rate[empty] = rate * _time_ratio(model, reference)
+        yield group
 
 
 def red_noise_names(pulsars: tuple[str, ...]) -> tuple[str, ...]:
