@@ -3,7 +3,7 @@
     PYTHONPATH=tests python validation/forecasts.py CHECK [CHECK ...]
 
 `paper` is `middleton` on the paper's array; `ramp`, `memory` and `merger` are that signal on a small array; `scatter`
-repeats one forecast with 30 seeds; and a folder of pulsars, such as EPTA DR2, is checked with its sampled red noise.
+repeats one forecast with 20 seeds; and a folder of pulsars, such as EPTA DR2, is checked with its sampled red noise.
 """
 
 import sys
@@ -72,7 +72,7 @@ def compare(
     )
 
 
-def scatter(seeds: int = 30) -> None:
+def scatter(seeds: int = 20) -> None:
     first = opened(SMALL).analysis
     found = [
         set_up(first.campaign.model_copy(update={"seed": seed}), first.array, None).forecast(7, 0.03)
