@@ -38,7 +38,7 @@ def analysis_of(case):
         noise = {"red_noise": {"log10_A": [-14.6, -13.6], "gamma": [2, 4.5]}, "glitches": GLITCHES}
         sections = {"population": population, "background": background, "noise": noise}
         return folded.release_analysis(3, 24, 1500, (5, 2, 3), **sections, **SECTIONS)
-    array = {"pulsars": 3, "toas": 24, "precision_ns": 1200}
+    array = {"pulsars": 3, "toas": 24, "precision_ns": 1800 if fixed else 1200}
     return problems.analysis("toy", array, population=population, noise={"efac": [0.85, 1.15]}, **SECTIONS)
 
 
@@ -59,13 +59,13 @@ def exact(case, beta):
     return problem, sample, peaks
 
 
-def assert_keeps(case, move, beta, power=None, peaks=None, others=()):
+def assert_keeps(case, move, beta, power=None, peaks=None, others=(), each=4):
     problem, sample, learned = exact(case, beta)
     settings = beta if power is None else power, 3, learned if peaks is None else peaks, others
 
     def apply(sample):
         states = native.to_states(problem, sample)
-        after = native.run_mergers(problem, states, [move], *settings, each=4)
+        after = native.run_mergers(problem, states, [move], *settings, each=each)
         np.testing.assert_allclose(
             states.head["log_likelihood"], native.log_likelihood(problem, after), atol=1e-6, rtol=0
         )
@@ -102,7 +102,7 @@ def test_the_harness_sees_peaks_whose_density_is_half_too_high():
     peaks = exact("white", 0)[2].copy()
     peaks[:, state.LOG_SCALE] += np.log(1.5)
     with pytest.raises(AssertionError, match="does not keep"):
-        assert_keeps("white", MergerMove.PEAK_BIRTH, 0, peaks=peaks)
+        assert_keeps("white", MergerMove.PEAK_BIRTH, 0, peaks=peaks, each=40)
 
 
 def test_the_samplers_likelihood_is_the_reported_one():
@@ -113,7 +113,7 @@ def test_the_samplers_likelihood_is_the_reported_one():
 
 def test_averaging_over_the_earth_term_gives_the_reported_likelihood():
     problem, sample, _ = exact("red", 1)
-    terms = folded.draw_prior(problem, np.random.default_rng(3), 4000, earth=True).earth
+    terms = folded.draw_prior(problem, np.random.default_rng(3), 6000, earth=True).earth
     full = np.flatnonzero((sample.counts == 2) & sample.glitches["slope"].any(axis=1))
     for row in full[np.argsort(sample.spectrum[full, 0])[:3]]:
         marginal = problem.fast.log_likelihood(folded.points_of(problem, sample.take([row])))[0]

@@ -80,19 +80,32 @@ def _project(like: Compiled, products: Products, slot: int, p: int) -> None:
 
 
 @kernel
+def _weighed_products(
+    weight: np.ndarray, n: int, series: np.ndarray, first: int, x: np.ndarray, y: np.ndarray, z: np.ndarray
+) -> tuple:
+    """Σ w s x, Σ w s y and Σ w s z for each of three series s, in one pass."""
+    one, two, three = series[0, first:], series[1, first:], series[2, first:]
+    a = b = c = d = e = f = g = h = k = 0.0
+    for i in range(n):
+        u, v, w = weight[i] * one[i], weight[i] * two[i], weight[i] * three[i]
+        a, b, c = a + u * x[i], b + u * y[i], c + u * z[i]
+        d, e, f = d + v * x[i], e + v * y[i], f + v * z[i]
+        g, h, k = g + w * x[i], h + w * y[i], k + w * z[i]
+    return a, b, c, d, e, f, g, h, k
+
+
+@kernel
 def _hard_gram(like: Compiled, products: Products, one: int, other: int, p: int) -> None:
     first, n = products.epochs.start[p], min(products.active[one, p], products.active[other, p])
     column, rank = like.tables.column_start[p], like.tables.column_start[p + 1] - like.tables.column_start[p]
     weight, theirs = products.epochs.weight[first:], products.series[other]
     x, y, z = theirs[0, first:], theirs[1, first:], theirs[2, first:]
+    sums = _weighed_products(weight, n, products.series[one], first, x, y, z)
     for k in range(3):
-        own, a, b, c = products.series[one, k, first:], 0.0, 0.0, 0.0
-        for i in range(n):
-            weighed = weight[i] * own[i]
-            a, b, c = a + weighed * x[i], b + weighed * y[i], c + weighed * z[i]
-        sums = a, b, c
         for m in range(3):
-            value = sums[m] - dot(products.hard[one, k, column:], products.hard[other, m, column:], rank)
+            value = sums[3 * k + m] - dot(
+                products.hard[one, k, column:], products.hard[other, m, column:], rank
+            )
             products.hard_gram[one, other, k, m, p] = products.hard_gram[other, one, m, k, p] = value
 
 

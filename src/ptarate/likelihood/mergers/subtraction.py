@@ -4,8 +4,9 @@ import numpy as np
 
 from ptarate.base.jit import kernel
 from ptarate.base.lanes import LANES, load, repeat, store
+from ptarate.likelihood import background, folded
 from ptarate.likelihood import bursts as ramps
-from ptarate.likelihood import layout, noise
+from ptarate.likelihood import layout
 from ptarate.likelihood.algebra import add_scaled, clear, dot
 from ptarate.likelihood.layout import STRAIN_UNIT, Compiled
 from ptarate.likelihood.mergers.products import Products, finish, soften
@@ -87,9 +88,7 @@ def _subtract_from_ramps(like: Compiled, products: Products, mergers: np.ndarray
 
 
 @kernel
-def subtract(
-    like: Compiled, products: Products, mergers: np.ndarray, glitches: np.ndarray, efac: float, log10_A: float
-) -> float:
+def subtract(like: Compiled, products: Products, mergers: np.ndarray, glitches: np.ndarray) -> float:
     """Make the likelihood's data the residuals less these placed mergers. Returns ln L, with the glitches."""
     remaining = like.folds.raw[-1]
     for row in range(len(remaining)):
@@ -100,7 +99,10 @@ def subtract(
     like.data.chi2 = _remaining_chi2(products, mergers)  # type: ignore[misc]
     for p in range(products.active.shape[1] if len(products.ramp) else 0):
         _subtract_from_ramps(like, products, mergers, p)
-    noise.load_noise(like, glitches, 0, efac, log10_A)
+    if like.kind == layout.FOLDED:
+        folded.settle(like, glitches, 0, True)
+    else:
+        background.keep_noise(like, glitches, 0, like.cache.noise[0].efac, np.nan)
     for j in range(len(glitches)):
         ramps.place(like, glitches, j + 1, j)
     return ramps.log_likelihood(like, glitches, len(glitches))

@@ -23,7 +23,7 @@ _call_move = entry_caller(types.boolean)
 def _subtract(chain: Chain, mergers: Mergers) -> None:
     head, glitches = chain.head[0], trial.ramps(chain, 0)
     head.log_likelihood = subtraction.subtract(
-        chain.like, mergers.products, chain.bursts[: head.count], glitches, head.efac, head.log10_A
+        chain.like, mergers.products, chain.bursts[: head.count], glitches
     )
 
 

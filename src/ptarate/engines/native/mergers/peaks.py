@@ -1,7 +1,7 @@
 """Peaks about the mergers that the search has found or that earlier draws hold, each as wide as its Fisher matrix.
 
-That matrix overstates what a faint oscillation pins down. So each merger gives three peaks: with its oscillation as
-it is, weakened, and left out. The last covers the plateau on which only the memory fits.
+That matrix overstates what a faint oscillation pins down. So each merger gives several peaks, some with its
+oscillation weakened. Those cover the plateau on which only the memory fits.
 """
 
 from collections.abc import Sequence
@@ -19,9 +19,9 @@ from ptarate.model.signals.memory import memory_pattern, symmetric_ratio
 from ptarate.model.signals.merger import HARMONIC
 from ptarate.model.signals.response import antenna_patterns
 
-_OSCILLATION = (1.0, 0.25, 0.0)
-_CANDIDATES, _LEAST_SNR = 96, 3.5
-_INFLATION = 1.0
+# The oscillation's strengths, and the share of the Fisher matrix's widths. Many draws together need less of both.
+_FOUND, _LEARNED = ((1.0, 1.0, 0.25, 0.0), 1.0), ((1.0, 0.2), 0.65)
+_CANDIDATES, _LEAST_SNR = 300, 3.5
 # For each of a peak's dimensions, and then for η, the phase and the two amplitudes: the step of the derivative, and
 # the widest that it may be. Those of the amplitudes are shares of their size, and the epoch's width is of its range.
 _STEPS = np.array([1.0, 1e-3, 1e-4, 1e-4, 1e-4, -1e-3, 1e-4, 1e-4, 1e-4])
@@ -57,7 +57,9 @@ def _weights(problem: Problem, bursts: np.ndarray, step: np.ndarray) -> np.ndarr
     return np.array([HARMONIC * wave.real, HARMONIC * wave.imag, memory]).transpose(2, 0, 1)
 
 
-def _fisher(problem: Problem, state: States, bursts: np.ndarray, log_masses: np.ndarray) -> np.ndarray:
+def _fisher(
+    problem: Problem, state: States, bursts: np.ndarray, log_masses: np.ndarray, strengths: Sequence[float]
+) -> np.ndarray:
     """For each strength of the oscillation and each merger, in the coordinates of `_STEPS`."""
     group, masses = bursts[:, None].repeat(4, axis=1), log_masses[:, None].repeat(4, axis=1)
     group["t0_mjd"][:, 1] += _STEPS[columns.EPOCH]
@@ -74,7 +76,7 @@ def _fisher(problem: Problem, state: States, bursts: np.ndarray, log_masses: np.
     n, pulsars = len(bursts), own.shape[2]
     grams = grams.transpose(0, 5, 1, 3, 2, 4).reshape(n, pulsars, 12, 12)
     matrices = []
-    for share in _OSCILLATION:
+    for share in strengths:
         scaled = (
             (slopes * np.array([share, share, 1])[:, None])
             .transpose(0, 4, 1, 2, 3)
@@ -89,12 +91,12 @@ def make_peaks(
     state: States,
     bursts: np.ndarray,
     log_masses: np.ndarray,
-    gains: np.ndarray | float = 0.0,
+    gains: np.ndarray | None = None,
 ) -> np.ndarray:
-    """About these mergers, under this state's noise."""
+    """About these mergers, under this state's noise. Those that the search found come with their `gains`."""
     if len(bursts) == 0:
         return NO_PEAKS
-    model = problem.model
+    model, (strengths, narrowing) = problem.model, _LEARNED if gains is None else _FOUND
     days, cosines, ratios = (
         np.ptp(model.t0_mjd),
         np.ptp(model.cos_inclination),
@@ -102,8 +104,10 @@ def make_peaks(
     )
     widest = _WIDEST.copy()
     widest[[columns.EPOCH, INCLINATION, _ETA]] *= days, cosines > 0, ratios > 0
-    values, vectors = np.linalg.eigh(_fisher(problem, state, bursts, log_masses) * np.outer(widest, widest))
-    roots = widest[:, None] * vectors / np.sqrt(1 + values.clip(0, 1e12) / _INFLATION**2)[..., None, :]
+    values, vectors = np.linalg.eigh(
+        _fisher(problem, state, bursts, log_masses, strengths) * np.outer(widest, widest)
+    )
+    roots = widest[:, None] * vectors / np.sqrt(1 + values.clip(0, 1e12) / narrowing**2)[..., None, :]
     covariance = roots @ roots.swapaxes(2, 3)
     variance, eta = covariance[..., _ETA, _ETA], np.vectorize(symmetric_ratio)(bursts["mass_ratio"])
     slope = covariance[..., :DIMENSIONS, _ETA] / np.maximum(variance, 1e-300)[..., None]
@@ -126,7 +130,7 @@ def make_peaks(
     free = DIMENSIONS - 1 + bool(cosines) + bool(ratios)
     volume = (2 * np.pi) ** (free / 2) * width * np.diagonal(factor, axis1=2, axis2=3).prod(axis=2)
     peaks[..., columns.LOG_SCALE] = np.log(days * 4 * np.pi * (cosines or 1) / volume)
-    peaks[..., columns.FOUND] = gains
+    peaks[..., columns.FOUND] = 0 if gains is None else gains
     peaks[..., columns.FRAME : columns.SLOPE] = _frames(bursts).reshape(-1, 9)
     peaks[..., columns.SLOPE : columns.FACTOR] = slope
     peaks[..., columns.FACTOR :] = factor.reshape(*variance.shape, -1)

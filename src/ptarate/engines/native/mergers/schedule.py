@@ -13,23 +13,22 @@ from ptarate.likelihood.layout import BACKGROUND, FOLDED, WHITE
 SWEEP = 40  # moves
 # Parts of a hundred or so, for data with mergers and for quiet data.
 _SHARES = {
-    MergerMove.BIRTH: (8, 30),
-    MergerMove.PEAK_BIRTH: (8, 16),
-    MergerMove.REPLACE: (3, 4),
-    MergerMove.PEAK_JUMP: (10, 4),
-    MergerMove.PEAK_REPLACE: (8, 8),
-    MergerMove.FITTED_STEP: (14, 8),
+    MergerMove.BIRTH: (12, 30),
+    MergerMove.PEAK_BIRTH: (5, 16),
+    MergerMove.REPLACE: (4, 4),
+    MergerMove.PEAK_JUMP: (18, 4),
+    MergerMove.PEAK_REPLACE: (4, 8),
+    MergerMove.FITTED_STEP: (18, 8),
     MergerMove.PLAIN_STEP: (2, 3),
-    MergerMove.FITTED_TURN: (40, 16),
-    MergerMove.PLAIN_TURN: (12, 10),
+    MergerMove.FITTED_TURN: (32, 16),
+    MergerMove.PLAIN_TURN: (8, 10),
 }
 _OTHERS = {Move.HYPER, Move.AMPLITUDE, Move.EFAC, *APART} - {Move.GLITCH_SWAP}
 
 
 def merger_shares(problem: Problem, quiet: bool) -> dict[MergerMove, int]:
     """The moves of mergers that can change something in this model."""
-    free = problem.model.count == "free"
-    idle = (MergerMove.PEAK_REPLACE,) if free else (MergerMove.BIRTH, MergerMove.PEAK_BIRTH)
+    idle = () if problem.model.count == "free" else (MergerMove.BIRTH, MergerMove.PEAK_BIRTH)
     return {move: parts[quiet] for move, parts in _SHARES.items() if move not in idle}
 
 

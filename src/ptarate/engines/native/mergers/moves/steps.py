@@ -45,7 +45,7 @@ def _blind_step(chain: Chain, burst: np.record) -> float:
 def fitted_step(chain: Chain, mergers: Mergers) -> bool:
     """Step the place, and draw the phase and the amplitudes to fit: R = w′ / w."""
     count = trial.choose_focus(chain)
-    if count == 0:
+    if not trial.is_seen(chain, mergers, count):
         return False
     burst, before = chain.trial[count - 1], fitting.log_weight(chain, mergers, count, False)
     log_mass, shaped = trial.log_mass_of(mergers, burst), chain.rng.random() < _SHAPED_SHARE
@@ -55,7 +55,8 @@ def fitted_step(chain: Chain, mergers: Mergers) -> bool:
     if not places.inside(chain, mergers, burst, log_mass):
         return False
     trial.place(chain, mergers, count, log_mass)
-    return trial.decide(chain, count, fitting.log_weight(chain, mergers, count, True) - before)
+    log_ratio = fitting.log_weight(chain, mergers, count, True) - before
+    return trial.is_seen(chain, mergers, count) and trial.decide(chain, count, log_ratio)
 
 
 @kernel
