@@ -122,7 +122,7 @@ def combine(problem: Problem, parts: Sequence[Part], checkpoint: Checkpoint) -> 
             if last:
                 spent = f"the budget of {plan.budget} moves a chain is spent; raise sampler.native.max_moves"
                 return replace(posterior, reasons=(*posterior.reasons, spent))
-        if plan.only_lacks_draws(rhat):
+        if plan.only_lacks_draws(rhat, stage, tempered_from):
             for chain in chains:
                 chain.extend()
             continue

@@ -146,7 +146,7 @@ class Plan:
             block = round(block * np.clip(noisy / _MANY_PULSARS, _FEW_PULSARS_SHARE, 1))
         return round(block * glitch_factor(problem, self.quiet or problem.fast.kind == FOLDED))
 
-    def only_lacks_draws(self, rhat: float) -> bool:
+    def only_lacks_draws(self, rhat: float, stage: int, tempered_from: int) -> bool:
         """Whether the next stage can go on from this one's draws, which halves its cost."""
         return not self._tempers and rhat < _NEARLY_AGREED
 

@@ -4,9 +4,8 @@ import numpy as np
 
 from ptarate.base.jit import kernel
 from ptarate.base.lanes import LANES, load, repeat, store
-from ptarate.likelihood import background, folded
+from ptarate.likelihood import background, folded, layout
 from ptarate.likelihood import bursts as ramps
-from ptarate.likelihood import layout
 from ptarate.likelihood.algebra import add_scaled, clear, dot
 from ptarate.likelihood.layout import STRAIN_UNIT, Compiled
 from ptarate.likelihood.mergers.products import Products, finish, soften

@@ -18,7 +18,7 @@ from ptarate.engines.native.moves import Move
 from ptarate.engines.native.plan import Plan
 from ptarate.engines.native.state import NO_PIVOT, States
 
-_MOST_FOUND = 72  # peaks of the search that pass to the next stage
+_MOST_FOUND = 300  # peaks of the search that pass to the next stage
 
 
 class MergerChain(MarkovChain):
@@ -32,15 +32,15 @@ class MergerChain(MarkovChain):
     @classmethod
     def pooled_peaks(cls, problem: Problem, chains: Sequence[MarkovChain]) -> np.ndarray:
         found = np.concatenate([chain.peaks[chain.peaks[:, FOUND] > 0] for chain in chains])
-        best = found[np.argsort(-found[:, FOUND], kind="stable")[:_MOST_FOUND]]
-        return np.concatenate([peaks.learned_peaks(problem, [chain.draws for chain in chains]), best])
+        some = np.random.default_rng(0).permutation(found)[:_MOST_FOUND]
+        return np.concatenate([peaks.learned_peaks(problem, [chain.draws for chain in chains]), some])
 
     def _renew_peaks(self, problem: Problem, plan: Plan, earlier: States | None, kept: bool) -> None:
-        """One search in each stage, after the annealing in the first."""
+        """A search follows the annealing, and starts each stage from the third on."""
         if earlier is not None:
             found = self.peaks[self.peaks[:, FOUND] > 0]
             self.peaks = np.concatenate([peaks.learned_peaks(problem, [earlier]), found])
-        if plan.searches and (self.phase == 1 if self.stage == 0 else kept):
+        if plan.searches and (self.phase == 1 if self.stage == 0 else kept and self.stage > 1):
             self.peaks = np.concatenate([self.peaks, peaks.searched_peaks(problem, self.ladder, self.rng)])
 
     def _advance(self, problem: Problem, plan: Plan, stretch: Schedule, draws: States) -> None:

@@ -20,8 +20,8 @@ from ptarate.model.signals.merger import HARMONIC
 from ptarate.model.signals.response import antenna_patterns
 
 # The oscillation's strengths, and the share of the Fisher matrix's widths. Many draws together need less of both.
-_FOUND, _LEARNED = ((1.0, 1.0, 0.25, 0.0), 1.0), ((1.0, 0.2), 0.65)
-_CANDIDATES, _LEAST_SNR = 300, 3.5
+_FOUND, _LEARNED = ((1.0, 0.3), 1.0), ((1.0, 0.2), 0.65)
+_CANDIDATES, _MOST_LEARNED, _LEAST_SNR = 800, 200, 3.0
 # For each of a peak's dimensions, and then for η, the phase and the two amplitudes: the step of the derivative, and
 # the widest that it may be. Those of the amplitudes are shares of their size, and the epoch's width is of its range.
 _STEPS = np.array([1.0, 1e-3, 1e-4, 1e-4, 1e-4, -1e-3, 1e-4, 1e-4, 1e-4])
@@ -162,4 +162,5 @@ def learned_peaks(problem: Problem, chains: Sequence[States]) -> np.ndarray:
         _weights(problem, bursts, 0 * _STEPS),
     )
     power = np.einsum("nkp,nkmp,nmp->n", weights, grams[:, 0, 0], weights) / state.head["efac"][0] ** 2
-    return make_peaks(problem, state, bursts[power > _LEAST_SNR**2], log_masses[power > _LEAST_SNR**2])
+    seen = np.flatnonzero(power > _LEAST_SNR**2)[:_MOST_LEARNED]
+    return make_peaks(problem, state, bursts[seen], log_masses[seen])

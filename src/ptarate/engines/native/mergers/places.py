@@ -5,7 +5,8 @@ Densities are per unit ln mass and ln q, and otherwise relative to the uniform p
 
 import numpy as np
 
-from ptarate.base.jit import kernel
+from ptarate.base.jit import inlined, kernel
+from ptarate.base.lanes import LANES, Lanes, lane, load, repeat, root, store
 from ptarate.engines.native import epoch_sky, trial
 from ptarate.engines.native.mergers import state
 from ptarate.engines.native.mergers.state import DIMENSIONS, Mergers
@@ -13,8 +14,8 @@ from ptarate.engines.native.state import Chain
 from ptarate.model.populations.kernels import uniform, within
 from ptarate.model.signals.memory import symmetric_ratio
 
-_BROAD_SHARE = 0.15
-_NEGLIGIBLE = 80.0  # twice the e-folds; no run is long enough to draw a place so far out
+_BROAD_SHARE = 0.1
+_NEGLIGIBLE = 60.0  # twice the e-folds; no run is long enough to draw a place so far out
 
 
 @kernel
@@ -71,41 +72,57 @@ def draw(chain: Chain, mergers: Mergers, burst: np.record) -> float:
     return log_mass if inside(chain, mergers, burst, log_mass) else np.nan
 
 
+@inlined
+def _along(peaks: np.ndarray, axis: int, direction: epoch_sky.Vector) -> Lanes:
+    first, (x, y, z) = state.FRAME + 3 * axis, direction
+    return (
+        repeat(x) * load(peaks, first)
+        + repeat(y) * load(peaks, first + 1)
+        + repeat(z) * load(peaks, first + 2)
+    )
+
+
+@inlined
+def _squares(peaks: np.ndarray, offsets: np.ndarray, eta_change: Lanes) -> Lanes:
+    """The sum of the offsets' squares, once four peaks' Gaussians have whitened them."""
+    total = repeat(0.0)
+    for i in range(DIMENSIONS):
+        row, left = (
+            state.FACTOR + i * DIMENSIONS,
+            load(offsets, i) - load(peaks, state.SLOPE + i) * eta_change,
+        )
+        for j in range(i):
+            left -= load(peaks, row + j) * load(offsets, j)
+        left /= load(peaks, row + i)
+        store(offsets, i, left)
+        total += left * left
+    return total
+
+
 @kernel
 def log_density(chain: Chain, mergers: Mergers, burst: np.record, log_mass: float) -> float:
     """ln g."""
     (equal, unequal), offsets, total = chain.prior.mass_ratio, mergers.offsets, 0.0
-    broad = 1 / (
-        (mergers.log_mass[1] - mergers.log_mass[0]) * (np.log(unequal / equal) if equal < unequal else 1.0)
+    broad = (
+        1
+        / (mergers.log_mass[1] - mergers.log_mass[0])
+        / (np.log(unequal / equal) if equal < unequal else 1.0)
     )
     if len(mergers.peaks) == 0:
         return np.log(broad)
-    (x, y, z), log_ratio, eta = (
-        epoch_sky.direction(burst),
-        np.log(burst.mass_ratio),
-        symmetric_ratio(burst.mass_ratio),
-    )
-    for n in range(len(mergers.peaks)):
-        peak = mergers.peaks[n]
-        frame = peak[state.FRAME :]
-        stretch = np.sqrt(2 / (1 + x * frame[0] + y * frame[1] + z * frame[2]))
-        offsets[state.EPOCH] = burst.t0_mjd - peak[state.EPOCH]
-        offsets[state.LOG_MASS] = log_mass - peak[state.LOG_MASS]
-        offsets[state.INCLINATION] = burst.cos_inclination - peak[state.INCLINATION]
-        offsets[state.SKY_X] = stretch * (x * frame[3] + y * frame[4] + z * frame[5])
-        offsets[state.SKY_Y] = stretch * (x * frame[6] + y * frame[7] + z * frame[8])
-        squares = ((log_ratio - peak[state.LOG_RATIO]) / peak[state.RATIO_WIDTH]) ** 2
-        for i in range(DIMENSIONS):
-            if not squares < _NEGLIGIBLE:
-                break
-            row, left = (
-                peak[state.FACTOR + i * DIMENSIONS :],
-                offsets[i] - peak[state.SLOPE + i] * (eta - peak[state.ETA]),
-            )
-            for j in range(i):
-                left -= row[j] * offsets[j]
-            offsets[i] = left / row[i]
-            squares += offsets[i] ** 2
-        if squares < _NEGLIGIBLE:
-            total += np.exp(peak[state.LOG_SCALE] - squares / 2)
+    direction, eta = epoch_sky.direction(burst), repeat(symmetric_ratio(burst.mass_ratio))
+    log_ratio = repeat(np.log(burst.mass_ratio))
+    for n in range(len(mergers.peak_lanes)):
+        peaks = mergers.peak_lanes[n]
+        stretch = root(repeat(2.0) / (repeat(1.0) + _along(peaks, 0, direction)))
+        store(offsets, state.EPOCH, repeat(burst.t0_mjd) - load(peaks, state.EPOCH))
+        store(offsets, state.LOG_MASS, repeat(log_mass) - load(peaks, state.LOG_MASS))
+        store(offsets, state.INCLINATION, repeat(burst.cos_inclination) - load(peaks, state.INCLINATION))
+        store(offsets, state.SKY_X, stretch * _along(peaks, 1, direction))
+        store(offsets, state.SKY_Y, stretch * _along(peaks, 2, direction))
+        in_ratio = (log_ratio - load(peaks, state.LOG_RATIO)) / load(peaks, state.RATIO_WIDTH)
+        squares = in_ratio * in_ratio + _squares(peaks, offsets, eta - load(peaks, state.ETA))
+        for i in range(min(LANES, len(mergers.peaks) - LANES * n)):
+            if lane(squares, i) < _NEGLIGIBLE:
+                total += np.exp(peaks[state.LOG_SCALE, i] - lane(squares, i) / 2)
     return np.log(_BROAD_SHARE * broad + (1 - _BROAD_SHARE) * total / len(mergers.peaks))

@@ -11,14 +11,15 @@ from ptarate.engines.native.plan import Effort, Plan
 from ptarate.likelihood.layout import BACKGROUND, FOLDED, WHITE
 
 SWEEP = 40  # moves
+_NEARLY_AGREED = 1.015  # R-hat
 # Parts of a hundred or so, for data with mergers and for quiet data.
 _SHARES = {
-    MergerMove.BIRTH: (12, 30),
-    MergerMove.PEAK_BIRTH: (5, 16),
+    MergerMove.BIRTH: (10, 30),
+    MergerMove.PEAK_BIRTH: (16, 16),
     MergerMove.REPLACE: (4, 4),
     MergerMove.PEAK_JUMP: (18, 4),
     MergerMove.PEAK_REPLACE: (4, 8),
-    MergerMove.FITTED_STEP: (18, 8),
+    MergerMove.FITTED_STEP: (22, 8),
     MergerMove.PLAIN_STEP: (2, 3),
     MergerMove.FITTED_TURN: (32, 16),
     MergerMove.PLAIN_TURN: (8, 10),
@@ -48,10 +49,14 @@ class MergerPlan(Plan):
     """Every fit learns its peaks at length, and any background is folded."""
 
     efforts: ClassVar[Mapping[int, Effort]] = {
-        WHITE: Effort(2_000, 40_000, 20_000_000, 500),
+        WHITE: Effort(2_000, 40_000, 12_000_000, 500),
         BACKGROUND: Effort(1_500, 40_000, 10_000_000, 500),
         FOLDED: Effort(4_000, 135_000, 10_000_000, 300),
     }
+
+    def only_lacks_draws(self, rhat: float, stage: int, tempered_from: int) -> bool:
+        """The first stage always hands its peaks to a fresh one."""
+        return 0 < stage < tempered_from - 1 and rhat < _NEARLY_AGREED
 
     def _choose_learning(self, problem: Problem) -> None:
         self._learns_at_length = self.learns = True

@@ -12,14 +12,15 @@ from ptarate.engines.native.mergers.workspace import log_mass_range, new_workspa
 from ptarate.engines.native.state import States
 from ptarate.likelihood.layout import BURST
 
-_BANK, _ROUNDS, _PARENTS, _CHILDREN = 1500, (12, 12, 8, 6), 12, 16
+_BANK, _ROUNDS, _PARENTS, _CHILDREN = 1500, (24, 16, 8, 4, 2), 12, 16
 _HEAVY = 3.0  # the bank's density goes as this power less one of the place in the range of ln mass
 _SHORTEST_STEP = 0.02  # as a share of the longest
 _REACH = np.array(
     [0.04, 0.5, 1.0]
 )  # of the longest steps: the epoch as a share of its range, ln mass and ln q
 _APART = 0.15  # of that reach, between two that count as different
-_LEAST_GAIN, _WORST_LAG, _MOST_FOUND = 8.0, 25.0, 6  # in ln L, and behind the best
+_FEWEST_FOUND = 20
+_LEAST_GAIN, _WORST_LAG, _MOST_FOUND = 6.0, 12.0, 60  # in ln L, and behind the best
 
 
 def uncorrelated(states: States, row: int, count: int) -> States:
@@ -75,6 +76,9 @@ def search(problem: Problem, state: States, rng: np.random.Generator) -> tuple[n
         scales = _SHORTEST_STEP ** rng.random(parents.shape)
         children = tried((parents + reach * scales * rng.standard_normal(parents.shape)).clip(low, high))
         places, bursts, gains = map(np.concatenate, zip((places, bursts, gains), children, strict=True))
-    best = _best_apart(places, gains, _MOST_FOUND, _APART * reach)
+    best = _best_apart(places, gains, _MOST_FOUND, _APART * reach / 5)
     best = [n for n in best if gains[n] > max(_LEAST_GAIN, gains.max() - _WORST_LAG)]
+    best = np.resize(best, max(len(best), _FEWEST_FOUND * bool(best))).astype(
+        int
+    )  # a lone needle counts many times
     return bursts[best].astype(BURST), places[best, 1], gains[best]

@@ -22,8 +22,9 @@ PHASE_CELLS = 48
 class Mergers(NamedTuple):
     products: Products
     peaks: np.ndarray
+    peak_lanes: np.ndarray  # the same in groups of four, one in each lane
     log_mass: tuple[float, float]  # the least and the most that the domain allows
     scores: np.ndarray  # scratch for the phase's cells
-    offsets: np.ndarray  # scratch for a peak's dimensions
+    offsets: np.ndarray  # scratch for a peak's dimensions, in lanes too
     move_list: np.ndarray  # each as often as its share
     sweep: tuple[int, int]  # so many of those moves take turns with so many of all the others

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ptarate.base.lanes import LANES
 from ptarate.engines.interface import Problem
 from ptarate.engines.native import convert
 from ptarate.engines.native.mergers.state import DIMENSIONS, PEAK_WIDTH, PHASE_CELLS, Mergers
@@ -34,9 +35,10 @@ def new_workspace(
     return chain._replace(like=like), Mergers(
         products=problem.fast.products(like, slots, bool(problem.glitches.most)),
         peaks=np.ascontiguousarray(peaks),
+        peak_lanes=np.resize(peaks, (-(-len(peaks) // LANES), LANES, PEAK_WIDTH)).swapaxes(1, 2).copy(),
         log_mass=log_mass_range(problem.model),
         scores=np.zeros(PHASE_CELLS),
-        offsets=np.zeros(DIMENSIONS),
+        offsets=np.zeros(DIMENSIONS * LANES),
         move_list=np.zeros(0, np.int64),
         sweep=(0, 0),
     )

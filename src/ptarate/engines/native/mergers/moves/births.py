@@ -16,8 +16,9 @@ def add_fitted(chain: Chain, mergers: Mergers, count: int) -> float:
     if np.isnan(log_mass):
         return -np.inf
     trial.place(chain, mergers, count, log_mass)
-    return fitting.log_weight(chain, mergers, count, True) - places.log_density(
-        chain, mergers, burst, log_mass
+    log_weight = fitting.log_weight(chain, mergers, count, True)
+    return (
+        log_weight - places.log_density(chain, mergers, burst, log_mass) if log_weight > -np.inf else -np.inf
     )
 
 

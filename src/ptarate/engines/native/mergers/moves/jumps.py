@@ -8,7 +8,6 @@ from ptarate.engines.native.mergers.moves.births import add_fitted, drop_fitted
 from ptarate.engines.native.mergers.state import Mergers
 from ptarate.engines.native.state import Chain
 
-
 _HOPELESS = -50.0  # ln R; no run is long enough to accept it
 
 
