@@ -78,7 +78,5 @@ def search(problem: Problem, state: States, rng: np.random.Generator) -> tuple[n
         places, bursts, gains = map(np.concatenate, zip((places, bursts, gains), children, strict=True))
     best = _best_apart(places, gains, _MOST_FOUND, _APART * reach / 5)
     best = [n for n in best if gains[n] > max(_LEAST_GAIN, gains.max() - _WORST_LAG)]
-    best = np.resize(best, max(len(best), _FEWEST_FOUND * bool(best))).astype(
-        int
-    )  # a lone needle counts many times
+    best *= -(-_FEWEST_FOUND // max(len(best), 1))  # a lone needle counts many times
     return bursts[best].astype(BURST), places[best, 1], gains[best]
