@@ -57,7 +57,7 @@ def log_likelihood(problem, sample):
     return states.head["log_likelihood"]
 
 
-def run_mergers(problem, states, moves, beta, sweeps, peaks=NO_PEAKS, others=(), each=1):
+def run_mergers(problem, states, moves, beta, sweeps, peaks=NO_PEAKS, others=(), each=1, **limits):
     """As `run`, for whole mergers. A sweep makes `each` of these moves, and one of the others if there are any."""
     rng, rows, tally = (
         np.random.default_rng(2),
@@ -65,7 +65,7 @@ def run_mergers(problem, states, moves, beta, sweeps, peaks=NO_PEAKS, others=(),
         np.zeros((max(MergerMove) + 1, 2), np.int64),
     )
     chain, mergers = new_workspace(problem, rng, peaks)
-    mergers = mergers._replace(move_list=np.array(moves, np.int64), sweep=(each, len(others[:1])))
+    mergers = mergers._replace(move_list=np.array(moves, np.int64), sweep=(each, len(others[:1])), **limits)
     steps, others = sweeps * sum(mergers.sweep), np.array(others, np.int64)
     schedule = Schedule(np.full((1, rows), float(beta)), 1, steps, others, np.arange(rows), tally)
     move_schedule.link(chain, map(Move, others))

@@ -28,3 +28,7 @@ class Mergers(NamedTuple):
     offsets: np.ndarray  # scratch for a peak's dimensions, in lanes too
     move_list: np.ndarray  # each as often as its share
     sweep: tuple[int, int]  # so many of those moves take turns with so many of all the others
+    # Gains in ln L^β. A move that suits only quiet mergers, or only those that are seen, works out no waveform for
+    # the others. To stay reversible, it refuses a proposal that crosses its limit.
+    quiet: float = 7.0
+    seen: float = 2.5

@@ -13,10 +13,6 @@ from ptarate.model.cosmology import lookup
 from ptarate.model.populations import kernels as population
 from ptarate.model.signals.memory import symmetric_ratio, total_mass_s
 
-# Gains in ln L^β. A move that suits only quiet mergers, or only those that are seen, works out no waveform for the
-# others. To stay reversible, it refuses a proposal that crosses its limit.
-QUIET, SEEN = 7.0, 2.5
-
 
 @kernel
 def choose_focus(chain: Chain) -> int:
@@ -117,8 +113,8 @@ def gain(chain: Chain, mergers: Mergers, count: int) -> float:
 
 @kernel
 def is_seen(chain: Chain, mergers: Mergers, count: int) -> bool:
-    """Whether there is a focus, and it gains more than SEEN."""
-    return count > 0 and gain(chain, mergers, count) > SEEN
+    """Whether there is a focus, and it gains enough to count as seen."""
+    return count > 0 and gain(chain, mergers, count) > mergers.seen
 
 
 @kernel

@@ -15,7 +15,7 @@ _HOPELESS = -50.0  # ln R; no run is long enough to accept it
 def _to_quiet(chain: Chain, mergers: Mergers, count: int, log_ratio: float) -> bool:
     trial.draw_focus(chain, mergers, count)
     gain = trial.gain(chain, mergers, count)
-    return gain < trial.QUIET and trial.decide(chain, count, log_ratio + gain)
+    return gain < mergers.quiet and trial.decide(chain, count, log_ratio + gain)
 
 
 @kernel
@@ -23,7 +23,7 @@ def replace(chain: Chain, mergers: Mergers) -> bool:
     """Redraw a quiet merger from the prior, so R = 𝓛."""
     count = trial.choose_focus(chain)
     gain = trial.gain(chain, mergers, count) if count else np.inf
-    return gain < trial.QUIET and _to_quiet(chain, mergers, count, -gain)
+    return gain < mergers.quiet and _to_quiet(chain, mergers, count, -gain)
 
 
 @kernel
@@ -49,6 +49,6 @@ def peak_replace(chain: Chain, mergers: Mergers) -> bool:
         return False
     if chain.rng.random() < 0.5:
         gain = trial.gain(chain, mergers, count)
-        return gain < trial.QUIET and trial.decide(chain, count, add_fitted(chain, mergers, count) - gain)
+        return gain < mergers.quiet and trial.decide(chain, count, add_fitted(chain, mergers, count) - gain)
     log_ratio = drop_fitted(chain, mergers, count)
-    return log_ratio + trial.QUIET > _HOPELESS and _to_quiet(chain, mergers, count, log_ratio)
+    return log_ratio + mergers.quiet > _HOPELESS and _to_quiet(chain, mergers, count, log_ratio)
