@@ -66,9 +66,11 @@ $(PYTHON):
 	@$(PYTHON) -m compileall -q src
 	@touch $@
 
+# phenomxpy is the reference for the waveform. That needs none of the many packages that it asks for.
 .venv/ready-for-tests: .venv/ready .ci/system-packages
 	@bash .ci/system-packages
 	@$(call install,-e ".[dev$(comma)enterprise$(comma)pint$(comma)arviz]")
+	@$(call install,--no-deps phenomxpy==2.0.3)
 	@touch $@
 
 .venv/slurm/ready: .ci/unpack-slurm | $(PYTHON)

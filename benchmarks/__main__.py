@@ -1,4 +1,4 @@
-"""python -m benchmarks [toy] [joint] [samples] [campaign] [background] [scaling] [large]
+"""python -m benchmarks [toy] [joint] [mergers] [samples] [campaign] [background] [scaling] [large]
 
 Prints Markdown tables, by default all. `background` needs: ptarate download epta-dr2 data/epta_dr2
 """
@@ -10,15 +10,19 @@ from pathlib import Path
 
 # Before numpy and JAX load, so that every peer runs on one thread.
 os.environ.update(
-    OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", XLA_FLAGS="--xla_cpu_multi_thread_eigen=false"
+    OMP_NUM_THREADS="1",
+    OPENBLAS_NUM_THREADS="1",
+    NUMBA_NUM_THREADS="1",
+    XLA_FLAGS="--xla_cpu_multi_thread_eigen=false",
 )
 
-from benchmarks import background, campaign, efficiency, large, moves, scaling
+from benchmarks import background, campaign, efficiency, large, mergers, moves, scaling
 
 EPTA_DR2 = Path(os.environ.get("PTARATE_TEST_DATA", "data"), "epta_dr2")
 PARTS = {
     "toy": moves.toy,
     "joint": moves.joint,
+    "mergers": mergers.mergers,
     "samples": efficiency.effective_samples,
     "campaign": campaign.overhead,
     "background": lambda: background.background(EPTA_DR2),

@@ -37,6 +37,8 @@ KINDS = {
     "eryn": lambda: toy(engine="eryn", eryn=ERYN),
     "nested": lambda: toy(engine="nested", nested=NESTED),
     "background": lambda: problems.analysis("middleton", SMALL, population={"count": 1}, sampler=NATIVE),
+    "memory": lambda: problems.analysis("toy", SMALL, signal={"model": "memory"}, sampler=NATIVE),
+    "merger": lambda: problems.analysis("toy", SMALL, signal={"model": "merger"}, sampler=NATIVE),
     "sampled red noise": lambda: problems.red_noise_analysis(population=ONE_QUIET, sampler=NATIVE),
 }
 
@@ -58,7 +60,7 @@ def test_the_draws_are_those_of_their_version(kind):
     assert now["means"] == pytest.approx(stored["means"], rel=1e-5), f"Raise keys.DRAW_VERSIONS[{kind!r}]."
 
 
-@pytest.mark.parametrize("kind", ["native", "background", "sampled red noise"])
+@pytest.mark.parametrize("kind", ["native", "background", "sampled red noise", "memory"])
 def test_rounding_does_not_move_those_draws(kind):
     analysis, rng = KINDS[kind](), np.random.default_rng(0)
     residuals_s, stored = analysis.simulate(0).residuals_s, json.loads(STORED.read_text())[kind]["means"]
@@ -75,6 +77,7 @@ def test_rounding_does_not_move_those_draws(kind):
         ("sampled red noise", {"sampled red noise"}),
         ("background", {"background", "sampled red noise"}),
         ("eryn", {"eryn"}),
+        ("merger", {"merger"}),
         ("every fit", set(KINDS)),
     ],
 )

@@ -19,6 +19,7 @@ REPORT_S = 8  # CPU time to gather a campaign or to unpack a fit, and to draw it
 _FIT_S = {"native": (0.65, 2.0), "eryn": (100.0, 400.0), "nested": (450.0, 450.0)}
 _ENTERPRISE_FACTOR = 300
 _FOLDED_S, _DENSE_S = 2.0, 18.0  # for each pulsar, and for all the dense solves of 1,000 coefficients
+_MERGER_S = 15.0  # more for whole mergers, on 1,500 TOAs under white noise
 _REPLICATOR_S = 7.0  # for each pulsar
 _SLOWEST_FACTOR = 20  # of one hard realization over the mean
 _START_S = 180  # imports and compiling, on a cold network disk
@@ -40,6 +41,8 @@ def fit_seconds(plan: Plan) -> float:
         seconds = (_FOLDED_S * plan.pulsars + _DENSE_S * (_coefficients(plan) / 1000) ** 3) * effort
     elif plan.has_background:
         seconds *= max(_coefficients(plan) / 3000, 0.2)
+    if campaign.signal.model == "merger":
+        seconds += _MERGER_S * effort * (3 if plan.has_background else 1) * (plan.toas / 1500) ** 0.5
     if campaign.sampler.likelihood == "enterprise":
         seconds *= _ENTERPRISE_FACTOR
     return seconds + _REPLICATOR_S * plan.pulsars * (campaign.simulator == "pta_replicator")

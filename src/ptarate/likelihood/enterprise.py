@@ -52,7 +52,7 @@ class EnterpriseLikelihood:
             model = shared
             for signal in _own_signals(terms, array.span_s):
                 model = model + signal
-            models.append(model(_as_enterprise_pulsar(pulsar, terms)))
+            models.append(model(as_enterprise_pulsar(pulsar, terms)))
         self.pta = signal_base.PTA(models, lnlikelihood=signal_base.LogLikelihoodDenseCholesky)
 
     def log_likelihood(self, points: Points) -> np.ndarray:
@@ -75,7 +75,7 @@ class EnterpriseLikelihood:
         return parameters
 
 
-def _as_enterprise_pulsar(pulsar: Pulsar, terms: PulsarNoise) -> SimpleNamespace:
+def as_enterprise_pulsar(pulsar: Pulsar, terms: PulsarNoise) -> SimpleNamespace:
     return SimpleNamespace(
         name=pulsar.name,
         pos=pulsar.position,

@@ -40,10 +40,15 @@ def leave_one_out(result: FitResult, found: Mapping[str, Any]) -> Plot:
     return Plot("leave_one_out", figure, caption, [numbers], result.posterior.converged)
 
 
+def _layout(found: Mapping[str, Any]) -> tuple[int, float]:
+    """Columns, and the height of a row. An oscillation needs wider panels."""
+    return (2, 0.9) if "phase" in found else (4, 0.75)
+
+
 def candidate_residuals(result: FitResult, found: Mapping[str, Any]) -> Plot:
     pulsars = _ranked(found)
     figure, axes = pulsar_grid(
-        [each["name"] for each in pulsars], 4, 0.75, ("MJD", "residual [ns]"), spacing=0.3
+        [each["name"] for each in pulsars], *_layout(found), ("MJD", "residual [ns]"), spacing=0.3
     )
     epochs = np.concatenate([pulsar["residuals"]["mjd"] for pulsar in pulsars])
     for panel, pulsar in zip(axes, pulsars, strict=True):
@@ -61,10 +66,11 @@ def candidate_residuals(result: FitResult, found: Mapping[str, Any]) -> Plot:
         panel.set(xlim=(epochs.min(), epochs.max()), ylim=(-reach, reach))
         if pulsar["name"] == found["suspect_pulsar"]:
             panel.set_title(f"{plain(pulsar['name'])}: suspect", size=8, pad=2, y=1, color=RED, weight="bold")
+    fitted, step = ("waveforms", "the memory") if "phase" in found else ("bursts", "a ramp")
     caption = (
-        "Each pulsar's residuals in bins of time, with the best draw's bursts in blue; the pulsars that matter most "
-        "come first. The timing model, chromatic noise and any glitches are fitted out, so a ramp shows as a kink. Red "
-        "noise and the background stay in the data, and not in the error bars. The grey line is the loudest "
+        f"Each pulsar's residuals in bins of time, with the best draw's {fitted} in blue; the pulsars that matter most "
+        f"come first. The timing model, chromatic noise and any glitches are fitted out, so {step} shows as a kink. "
+        "Red noise and the background stay in the data, and not in the error bars. The grey line is the loudest "
         "burst's epoch."
     )
     numbers = [{"pulsar": pulsar["name"], **pulsar["residuals"]} for pulsar in pulsars]

@@ -37,8 +37,9 @@ def recovery(result: FitResult) -> Plot | None:
     legend_above(figure, axes[0])
     series = {"posterior": found, "truth": true}
     numbers = [{"series": key} | {name: each[name] for name in NAMES} for key, each in series.items() if each]
+    fixes = "Where the oscillation does not fix the mass, a merger" if "phase" in found else "A burst"
     caption = (
-        "Each merger of each posterior draw, for one data set. A burst fixes its epoch and its strain, which "
+        f"Each merger of each posterior draw, for one data set. {fixes} fixes its epoch and its strain, which "
         "leaves mass and distance to trade against each other. Scattered points are mergers too quiet to see."
     )
     return Plot("recovery", figure, caption, numbers, result.posterior.converged)

@@ -17,6 +17,7 @@ from ptarate.reports.pages.truth_check import unusual_truths
 from ptarate.reports.pages.two_models import two_models
 from ptarate.reports.pp import pp
 from ptarate.reports.results import EnsembleResult
+from ptarate.results.rates.wording import pulsar_term_notes
 
 SHAPE_MEANINGS = {
     "biased high": "The posterior lies above the truth, so the curve arches upward.",
@@ -32,6 +33,7 @@ def ensemble_page(result: EnsembleResult) -> Page:
     """The report: the verdict, then one section for each piece of evidence that applies."""
     calibration = result.calibration
     opening = [
+        *pulsar_term_notes(result.campaign.signal, simulated=True),
         *filter(None, [difference_note(result.manifest["config"])]),
         calibration.headline(),
         _false_alarms(result),

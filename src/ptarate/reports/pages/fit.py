@@ -8,6 +8,7 @@ import numpy as np
 
 from ptarate.base.workers import each_forked
 from ptarate.model.simulator import difference_note
+from ptarate.reports.candidate_corner import candidate_corner
 from ptarate.reports.hyper_corner import hyper_corner
 from ptarate.reports.intensity import intensity
 from ptarate.reports.marginals import marginals, moved_text, shifts
@@ -19,6 +20,7 @@ from ptarate.reports.recovery import recovery
 from ptarate.reports.results import FitResult
 from ptarate.reports.rhat import rhat
 from ptarate.reports.source_corner import source_corner
+from ptarate.results.rates.wording import pulsar_term_notes
 
 
 def fit_title(result: FitResult) -> str:
@@ -45,6 +47,7 @@ def fit_page(result: FitResult, cores: int = 1) -> Page:
         verdict, tone = f"{verdict}, but suspect {suspect}", "inconclusive" if posterior.converged else tone
     paragraphs = [f"{opening} {_mergers(result)}", *(f"Warning: {warning}" for warning in posterior.warnings)]
     paragraphs += filter(None, [difference_note(result.manifest["config"])])
+    paragraphs += pulsar_term_notes(result.campaign.signal, simulated=bool(result.fit.truth))
     return Page(fit_title(result), verdict, tone, paragraphs, _sections(result, cores))
 
 
@@ -115,7 +118,10 @@ def _population(result: FitResult) -> Section:
 
 
 def _sources(result: FitResult) -> Section:
-    return Section("Mergers", [recovery(result), source_corner(result)])
+    found = result.fit.extras.get("rates", {}).get("candidate")
+    return Section(
+        "Mergers", [found and candidate_corner(result, found), recovery(result), source_corner(result)]
+    )
 
 
 def _convergence(result: FitResult) -> Section:

@@ -17,7 +17,7 @@ from ptarate.model.fourier import fourier_basis
 from ptarate.model.glitches import glitch_delay
 from ptarate.model.signals.interface import Signal
 
-_EPOCHS, _BINS = 200, 40
+_EPOCHS, _BINS, _OSCILLATION_BINS = 200, 40, 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +68,7 @@ def view_of(problem: Problem, array: Array, noise: PulsarNoise, point: Points, p
     shown = np.column_stack([residuals, columns[:, 1:n] @ amplitudes(signal, point.catalogs[0])])
     absorbed = low_rank_part(pulsar, unreddened, array.span_s, fixed_red=True)[0]
     shown = weigh(noise, shown) - absorbed @ (absorbed.T @ shown)
+    bins = _BINS if signal.is_ramp else _OSCILLATION_BINS
     return PulsarView(
         name=pulsar.name,
         match=products[1:n, 0],
@@ -78,7 +79,7 @@ def view_of(problem: Problem, array: Array, noise: PulsarNoise, point: Points, p
         ramp_gram=products[n:, 1:],
         outlier_mjd=float(mjd[outliers.argmax()]),
         outlier_gain=float(outliers.max()),
-        residuals=_binned(mjd, weigh(noise, np.ones((len(mjd), 1)))[:, 0], *shown.T),
+        residuals=_binned(mjd, weigh(noise, np.ones((len(mjd), 1)))[:, 0], bins, *shown.T),
     )
 
 
@@ -88,9 +89,11 @@ def amplitudes(signal: Signal, catalog: np.ndarray) -> np.ndarray:
     return (signal.amplitude(catalog) / STRAIN_UNIT * np.array([np.cos(angles), np.sin(angles)])).T.ravel()
 
 
-def _binned(mjd: np.ndarray, weights: np.ndarray, data: np.ndarray, signal: np.ndarray) -> dict[str, Any]:
+def _binned(
+    mjd: np.ndarray, weights: np.ndarray, count: int, data: np.ndarray, signal: np.ndarray
+) -> dict[str, Any]:
     """Weighted means of the post-fit residuals N C⁻¹r, from C⁻¹r."""
-    bins = np.unique(np.digitize(mjd, np.linspace(mjd[0], mjd[-1], _BINS + 1)[1:-1]), return_inverse=True)[1]
+    bins = np.unique(np.digitize(mjd, np.linspace(mjd[0], mjd[-1], count + 1)[1:-1]), return_inverse=True)[1]
     total = np.bincount(bins, weights)
     return {
         "mjd": np.bincount(bins, weights * mjd) / total,

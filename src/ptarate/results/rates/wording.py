@@ -1,7 +1,10 @@
 """The `rates` block in words, for the terminal and the report."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ptarate.config.schema import SignalSettings
 
 _ONE_PULSAR_SHARE = 0.7
 _UNEXPLAINED_SNR = 5.5  # noise reaches this in fewer than one in a thousand searches of 20,000 trials
@@ -11,6 +14,10 @@ _FORBIDDEN = (
 )
 _COUNT_FIXED = (
     "The number of mergers is fixed: refit with population.count: free, and a population that allows it."
+)
+_PULSAR_TERM = (
+    "It is about half as large as the fitted Earth term at a chirp mass of 3e9 solar masses, and larger at 1e10. In "
+    "real data it acts as unmodelled noise."
 )
 _CAUSES = {
     "glitch": (
@@ -85,9 +92,19 @@ def _candidate(found: Mapping[str, Any]) -> str:
     remark = ""
     if first["gain"] > _ONE_PULSAR_SHARE * total and len(found["pulsars"]) > 1:
         remark = " A glitch or a change of instrument in that pulsar could do the same."
+    if "phase" in found:
+        remark += f" Its chirp mass is {found['chirp_mass']:.2g}, fitted without the pulsar term."
     return (
         "Loudest candidate: MJD {t0_mjd:.0f}, strain {strain:.2g}, SNR {snr:.1f}. ".format_map(found)
         + f"{first['name']} gives {first['gain']:.1f} of its {total:.1f} in ln L.{remark}"
+    )
+
+
+def pulsar_term_notes(signal: "SignalSettings", simulated: bool) -> list[str]:
+    """That the fit omits the pulsar term, where that matters."""
+    notes = [f"The fit omits the pulsar term. {_PULSAR_TERM}"] * (signal.model == "merger")
+    return notes + ["The data were simulated with the pulsar term, which no fit has."] * (
+        simulated and signal.pulsar_term
     )
 
 
