@@ -9,9 +9,13 @@ BATCHED := --config realizations_per_job=auto
 comma := ,
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
+# Bytecode is written on first import. Compiling all that is installed would take half a minute.
+unexport PYTHONDONTWRITEBYTECODE
 
+# The system's own pip, where it has one, puts these in sooner than venv puts in pip.
+INSTALLERS := install --quiet --disable-pip-version-check --no-compile -c requirements.lock pip uv
 # uv is the quicker. pip is there for a site whose package index only pip knows of.
-install = $(PYTHON) -m uv pip install --quiet --python $(PYTHON) --compile-bytecode -c requirements.lock $(1) \
+install = $(PYTHON) -m uv pip install --quiet --python $(PYTHON) -c requirements.lock $(1) \
 	|| $(PYTHON) -m pip install --quiet -c requirements.lock $(1)
 
 .PHONY: run paper publish test lint test-slurm faults bench lock
@@ -56,14 +60,14 @@ lock: .venv/ready
 
 $(PYTHON):
 	@$(SYSTEM_PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("ptarate needs Python 3.11 or later. Name one: make SYSTEM_PYTHON=python3.12")'
-	$(SYSTEM_PYTHON) -m venv .venv
+	$(SYSTEM_PYTHON) -m venv --without-pip .venv
 
 # Nothing is compiled: connection-pool, which Snakemake needs, has no wheel but is plain Python.
 .venv/ready: pyproject.toml requirements.lock | $(PYTHON)
 	@echo "Installing into .venv"
-	@$(PYTHON) -m pip install --quiet --disable-pip-version-check -c requirements.lock uv
+	@$(SYSTEM_PYTHON) -m pip --python $(PYTHON) $(INSTALLERS) 2>/dev/null \
+		|| { $(SYSTEM_PYTHON) -m venv .venv && $(PYTHON) -m pip $(INSTALLERS); }
 	@$(call install,--only-binary :all: --no-binary ptarate --no-binary connection-pool -e .)
-	@$(PYTHON) -m compileall -q src
 	@touch $@
 
 # phenomxpy is the reference for the waveform. That needs none of the many packages that it asks for.
