@@ -13,6 +13,7 @@ from ptarate.engines.native import convert, hyperparameters, move_schedule
 from ptarate.engines.native.loop import Schedule, advance
 from ptarate.engines.native.moves import Move
 from ptarate.engines.native.state import Chain, States
+from ptarate.model.catalog import with_fields
 from ptarate.simulation.truth import Truth
 
 # The moves that give a source a new epoch or position.
@@ -53,7 +54,7 @@ def _start(problem: Problem, truth: Truth) -> tuple[Chain, States]:
     model, rng = problem.model, np.random.default_rng(0)
     hyper = np.array([[truth.hyperparameters[name] for name in model.names]])
     catalogs = model.draw_sources(rng, hyper, model.max_sources)
-    catalogs[0, : len(truth.catalog)] = truth.catalog
+    catalogs[0, : len(truth.catalog)] = with_fields(truth.catalog)
     states = convert.to_states(problem, hyper, catalogs, np.array([len(truth.catalog)]), np.ones(1))
     return convert.new_chain(problem, rng), states
 

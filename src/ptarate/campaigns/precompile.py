@@ -45,6 +45,7 @@ def precompile(
             _compile_apart(model, problem)
             _compile_likelihood(problem)
             meanwhile()
+    _compile_likelihood(problem)  # first, for the jobs of other engines that run meanwhile
     sample(problem)
     _compile_apart(model, problem)
 

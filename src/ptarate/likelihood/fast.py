@@ -10,7 +10,7 @@ from ptarate.likelihood import evaluate, folding, layout
 from ptarate.likelihood.interface import Points
 from ptarate.likelihood.layout import STRAIN_UNIT, Cache, Compiled, Data, Tables
 from ptarate.likelihood.marginal import LowModes
-from ptarate.model.catalog import GLITCH, with_fields
+from ptarate.model.catalog import GLITCH, as_sources
 
 _BATCH = 1024  # trial bursts whose folded vectors are held at once
 
@@ -94,7 +94,7 @@ class FastLikelihood:
 
     def _evaluate(self, points: Points) -> np.ndarray:
         """Rows of ln L, SNR² and, where the likelihood is folded, the processes' log determinant."""
-        catalogs, counts = with_fields(points.catalogs), np.array(points.counts, np.int64)
+        catalogs, counts = as_sources(points.catalogs), np.array(points.counts, np.int64)
         if counts.max(initial=0) > catalogs.shape[1] or len(catalogs) != len(counts):
             raise ValueError("`counts` does not fit `catalogs`")
         noise, results, glitches = np.empty((len(counts), 2)), np.zeros((len(counts), 3)), _glitches(points)
@@ -154,7 +154,7 @@ class FastLikelihood:
         trials = np.zeros(columns[0].size, layout.BURST)
         for name, values in zip(fields, columns, strict=True):
             trials[name] = values.ravel()
-        catalog, glitches = with_fields(point.catalogs[0, : point.counts[0]]), _glitches(point)[0]
+        catalog, glitches = as_sources(point.catalogs[0, : point.counts[0]]), _glitches(point)[0]
         noise, results = np.array([point.efac[0], point.log10_A[0]], float), np.empty((len(trials), 3, 2))
         like, bursts = self._room_for(len(catalog) + len(glitches) + 1)
         self._set_processes(like, point, 0)

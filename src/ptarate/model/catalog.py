@@ -22,3 +22,10 @@ def with_fields(catalog: np.ndarray, fields: Sequence[str] = (*SOURCE_FIELDS, *O
     for name in fields:
         copy[name] = catalog[name] if name in (catalog.dtype.names or ()) else ORIENTATION[name]
     return copy
+
+
+def as_sources(catalog: np.ndarray) -> np.ndarray:
+    """As kernels read it: contiguous and of `SOURCE`. It is copied only if it is not so already."""
+    if catalog.dtype != SOURCE:
+        return with_fields(catalog)
+    return np.require(catalog, requirements=["C", "W"]).view(SOURCE)

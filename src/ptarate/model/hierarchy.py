@@ -11,7 +11,7 @@ from ptarate.base.intrinsics import address_of
 from ptarate.config.schema import BackgroundSettings, NoiseSettings, PopulationSettings, SignalSettings
 from ptarate.config.values import Bounds
 from ptarate.model.background import Background
-from ptarate.model.catalog import SOURCE, with_fields
+from ptarate.model.catalog import SOURCE, as_sources
 from ptarate.model.populations import kernels
 from ptarate.model.populations.adapter import PopulationAdapter
 from ptarate.model.populations.pivot import Pivot, search_pivot
@@ -260,12 +260,7 @@ class Model:
         rows = self._rows(hyper)
         result = np.empty(sources.shape)
         if sources.size:
-            whole = (
-                np.require(sources, requirements=["C", "W"])
-                if sources.dtype == SOURCE
-                else with_fields(sources)
-            )
-            table = whole.view(SOURCE).reshape(len(rows), -1)
+            table = as_sources(sources).reshape(len(rows), -1)
             with self.adapter.calling():
                 kernels.log_density_rows(self.prior, table, rows, result.reshape(table.shape))
         return result

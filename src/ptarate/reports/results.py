@@ -5,13 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ptarate.base.streams import Stage, stream
-from ptarate.calibration.table import read_table
-from ptarate.calibration.verdict import Calibration, calibrate
 from ptarate.config.schema import Campaign
 from ptarate.engines.posterior import Posterior
 from ptarate.model.hierarchy import Model
@@ -22,6 +20,9 @@ from ptarate.results.fit import Fit, read_fit
 from ptarate.results.manifest import read_manifest
 from ptarate.results.records import Record, read_records
 from ptarate.simulation.truth import Truth
+
+if TYPE_CHECKING:
+    from ptarate.calibration.verdict import Calibration
 
 MOST_DRAWS = 4000
 PRIOR_DRAWS = 20_000
@@ -124,7 +125,10 @@ class EnsembleResult(Result):
     """The folder of a calibration campaign."""
 
     @cached_property
-    def calibration(self) -> Calibration:
+    def calibration(self) -> "Calibration":
+        from ptarate.calibration.table import read_table
+        from ptarate.calibration.verdict import calibrate
+
         return calibrate(read_table(self.folder / "quantiles.csv"))
 
     @cached_property
