@@ -36,6 +36,13 @@ population:
 #   priors: {} # such as log10_A: [-18, -11] and gamma: [0, 7]
 #   modes: 60 # or auto, the default under release noise
 
+# simulate_with: # keys of population, signal, background or noise that only the simulator takes
+#   noise: { glitches: true }
+
+# sweep: # for `ptarate run` and `forecast`: every combination of these values
+#   array.pulsars: [25, 50]
+#   array.precision_ns: [30, 100]
+
 # sampler:
 #   engine: native # native, eryn or nested
 #   chains: 4

@@ -10,6 +10,7 @@ from ptarate.campaigns.limits import open_checked
 from ptarate.campaigns.summary import campaign_summary
 from ptarate.config.load import merge
 from ptarate.model.settings import parse_campaign
+from ptarate.model.simulator import differences
 from ptarate.reports.pages.two_models import two_models
 from ptarate.reports.results import EnsembleResult
 
@@ -75,6 +76,23 @@ def test_a_quantity_that_one_model_lacks_is_left_out():
     tied = analysis_of(JOINT, FREE_AMPLITUDE, background=lifted)
     values = compared(tied)
     assert (values["gamma"], values["log10_A"]) == (13 / 3, tied.draw_truth(0).derived["log10_A"])
+
+
+def test_a_field_that_one_signal_lacks_is_left_out():
+    one, memory = {"population": {"count": 1}}, {"signal": {"model": "memory"}}
+    as_ramps, as_memory = (
+        analysis_of(one, signal={"model": "merger"}),
+        analysis_of(one, memory, signal={"model": "ramp"}),
+    )
+    assert {*compared(as_ramps)} == {*compared(analysis_of(one))}
+    lacking = {*compared(analysis_of(one, memory))} - {*compared(as_memory)}
+    assert lacking == {"brightest_cos_inclination", "log_likelihood", "snr"}
+
+
+def test_a_pulsar_term_is_a_difference_wherever_it_is_set():
+    term = {"signal": {"pulsar_term": True}}
+    for analysis in (analysis_of(term), analysis_of(**term)):
+        assert differences(analysis.campaign.model_dump(mode="json")) == {"signal.pulsar_term": (True, False)}
 
 
 def test_the_true_likelihood_is_that_of_a_state_which_the_fit_has():

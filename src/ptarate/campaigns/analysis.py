@@ -273,11 +273,16 @@ class Analysis:
             values |= {"log_likelihood": float(log_likelihood)} | ({"snr": float(snr)} if has_mergers else {})
         if has_mergers:
             columns = catalog_columns(problem, with_fields(truth.catalog)[None], counts)
-            values |= {name: float(column[0]) for name, column in columns.items()}
+            lacking = tuple({*model.signal.fields} - {*self.source.model.signal.fields})
+            values |= {
+                name: float(column[0]) for name, column in columns.items() if not name.endswith(lacking)
+            }
         return values
 
     def _as_fitted(self, truth: Truth) -> Truth | None:
         """Another model's truth as a state of this one, whose ln L and SNR then compare with the draws'."""
+        if not {*self.model.signal.fields} <= {*self.source.model.signal.fields}:
+            return None
         catalog, (low, high) = with_fields(truth.catalog), self.model.efac
         catalog["strain"] = self.model.signal.strain(
             *(catalog[name] for name in ("chirp_mass", "distance_mpc", "mass_ratio", "cos_inclination"))

@@ -9,7 +9,7 @@ from ptarate.base.errors import InputError
 from ptarate.base.files import write_json, write_text
 from ptarate.campaigns import outputs
 from ptarate.campaigns.keys import key_of
-from ptarate.config.sweep import Values, describe, value_text
+from ptarate.config.sweep import Values, cell_text, describe
 from ptarate.reports.forecast import forecast_plot
 from ptarate.reports.plot import format_numbers
 from ptarate.reports.style import styled
@@ -34,7 +34,7 @@ def write_forecast(folder: Path, manifest: dict[str, Any], results: list[Forecas
     """Write the outputs, with any others set aside first, and return the table's rows."""
     values: list[Values] = [each["values"] for each in manifest["combinations"]]
     numbers = [{name: getattr(result, name) for name in _NUMBERS} for result in results]
-    texts = [{key: value_text(value) for key, value in each.items()} for each in values]
+    texts = [{key: cell_text(value) for key, value in each.items()} for each in values]
     table = format_numbers([text | row for text, row in zip(texts, numbers, strict=True)])
     key = key_of({**manifest, "cpu_s": None, "table": table})
     if (earlier := earlier_forecast(folder)) and earlier["key"] != key:

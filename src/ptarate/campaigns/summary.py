@@ -35,7 +35,7 @@ def _study_summary(folder: Path) -> str:
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = ["  ".join(map(str.ljust, cells, widths)).rstrip() for cells in table]
     if other := sum(
-        bool(read_manifest(folder / row.cells["folder"])["config"].get("simulate_with")) for row in rows
+        bool(difference_note(read_manifest(folder / row.cells["folder"])["config"])) for row in rows
     ):
         lines.append(f"In {other} of {len(rows)}, the data were simulated with another model than the fit's.")
     return "\n".join(lines) + f"\n\nTable: {folder / STUDY}" + _report(folder)[1:]

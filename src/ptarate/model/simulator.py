@@ -36,9 +36,10 @@ def with_resolved_simulator(campaign: Campaign, source: Campaign) -> Campaign:
 
 def differences(config: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
     """The simulator's value and the fit's, for each key of a manifest's `config` in which they differ."""
-    if not (source := config.get("simulate_with")):
-        return {}
-    ours, theirs = flatten({name: config[name] for name in SECTIONS}), flatten(source)
+    own = {name: config.get(name, {}) for name in SECTIONS}
+    ours, theirs = flatten(own), flatten(config.get("simulate_with") or own)
+    if "signal.pulsar_term" in ours:
+        ours["signal.pulsar_term"] = False  # no fit has it, wherever the file sets it
     return {
         key: (theirs.get(key), ours.get(key)) for key in theirs | ours if theirs.get(key) != ours.get(key)
     }

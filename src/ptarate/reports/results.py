@@ -14,7 +14,7 @@ from ptarate.config.schema import Campaign
 from ptarate.engines.posterior import Posterior
 from ptarate.model.hierarchy import Model
 from ptarate.model.settings import model_of, parse_campaign
-from ptarate.model.simulator import simulated
+from ptarate.model.simulator import differences, simulated
 from ptarate.reports.style import label
 from ptarate.results.fit import Fit, read_fit
 from ptarate.results.manifest import read_manifest
@@ -50,6 +50,11 @@ class Result:
     @cached_property
     def model(self) -> Model:
         return model_of(self.campaign)
+
+    @property
+    def models_differ(self) -> bool:
+        """Whether the data were simulated with another model than the fit's."""
+        return bool(differences(self.manifest["config"]))
 
     @property
     def free_names(self) -> list[str]:

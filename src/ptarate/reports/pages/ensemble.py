@@ -56,7 +56,7 @@ def _false_alarms(result: EnsembleResult) -> str:
     tested = f"{len(result.calibration.quantities)} quantities were tested on {result.size}."
     if (efac := _fixed_efac(result)) and efac.problem:
         return f"{tested} {efac.note()}"
-    if result.campaign.simulate_with:
+    if result.models_differ:
         return f"{tested} Since the models differ, a failure may be just the cost of the wrong model."
     return f"{tested} A correct analysis fails this test about {FALSE_ALARM:.0%} of the time."
 
@@ -143,7 +143,7 @@ def contraction(means: np.ndarray, sds: np.ndarray) -> float | None:
 
 
 def _contraction(result: EnsembleResult) -> Section | None:
-    if result.campaign.simulate_with:
+    if result.models_differ:
         return None  # the fits' moments give the prior's only if the truths come from it
     rows = []
     # ln L has its own constant in each realization, and so no prior.

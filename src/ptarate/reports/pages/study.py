@@ -72,7 +72,7 @@ def _opening(rows: Sequence[StudyRow], results: Sequence[Result]) -> list[str]:
 
 
 def _combinations(rows: Sequence[StudyRow], results: Sequence[Result]) -> Table:
-    differ = [bool(result.manifest["config"].get("simulate_with")) for result in results]
+    differ = [result.models_differ for result in results]
     lines: list[list[Any]] = []
     for row, is_other in zip(rows, differ, strict=True):
         verdict, folder = row.cells["verdict"], row.cells["folder"]

@@ -18,7 +18,7 @@ def unusual_truths(result: EnsembleResult) -> Iterator[str]:
     tests, model = result.calibration.quantities, result.model
     failing = [name for name in result.free_names if name in tests and not tests[name].inside_band]
     records = [record for record in result.fitted if record["truth"].keys() >= set(failing)]
-    if not failing or result.campaign.simulate_with or not 0 < len(records) <= _MOST_REALIZATIONS:
+    if not failing or result.models_differ or not 0 < len(records) <= _MOST_REALIZATIONS:
         return
     rng, size = stream(result.campaign.seed, Stage.PRIOR, task=1), _PRIOR_DRAWS * len(records)
     prior = np.sort(model.draw_hyper(rng, None if model.count == "free" else model.count, size), axis=0)

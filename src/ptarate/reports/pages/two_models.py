@@ -12,7 +12,7 @@ from ptarate.reports.results import EnsembleResult
 
 def two_models(result: EnsembleResult) -> Section | None:
     """Where the models differ, what that costs each quantity, and which quantities could not be compared."""
-    if not result.campaign.simulate_with:
+    if not result.models_differ:
         return None
     settings = [
         [key, *map(setting_text, values)] for key, values in differences(result.manifest["config"]).items()
