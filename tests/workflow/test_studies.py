@@ -114,7 +114,7 @@ def test_any_values_give_safe_and_distinct_folders():
     assert len({name.lower() for name in names}) == len(texts)
     assert all(re.fullmatch(r"array\.path~[\w.+-]{1,110}", name, re.ASCII) for name in names)
     assert folder_name({"b": 1, "a": 0.5}) == folder_name({"a": 0.5, "b": 1}) == "a~0.5+b~1"
-    assert [cell_text(value) for value in ("=a.py:B", -1, [1, 2])] == ["'=a.py:B", "-1", "[1, 2]"]
+    assert [cell_text(value) for value in ("=a.py:B", -1, [1, 3e9])] == ["'=a.py:B", "-1", "[1, 3e9]"]
 
 
 def test_a_combination_that_cannot_be_resolved_is_refused_before_anything_is_written(tmp_path, capsys):

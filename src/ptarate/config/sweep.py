@@ -72,7 +72,15 @@ def as_read(values: Values, campaign: Campaign) -> Values:
 
 def value_text(value: Any) -> str:
     """A swept value for a table or a message. All but text is written as in JSON."""
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
+    return value if isinstance(value, str) else _json(value)
+
+
+def _json(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_json, value))}]"
+    if isinstance(value, float) and abs(value) >= 1e6 and float(short := f"{value:g}") == value:
+        return short.replace("e+0", "e").replace("e+", "e")  # masses, as people write them
+    return json.dumps(value, ensure_ascii=False, default=str)
 
 
 def cell_text(value: Any) -> str:
@@ -139,7 +147,7 @@ def _plain(written: Any, held: Any) -> Any:
         alike = isinstance(held, list) and len(held) == len(written)
         return [_plain(item, held[i] if alike else None) for i, item in enumerate(written)]
     if written is not None and isinstance(held, int | float):
-        return int(held) if isinstance(held, float) and held.is_integer() and abs(held) < 1e15 else held
+        return int(held) if isinstance(held, float) and held.is_integer() and abs(held) < 1e6 else held
     if isinstance(held, str) and held.lower() == str(written).strip().lower():
         return held
     return written if isinstance(written, str | int | float | None) else str(written)

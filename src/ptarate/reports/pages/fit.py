@@ -46,7 +46,7 @@ def fit_page(result: FitResult, cores: int = 1) -> Page:
     if suspect := (result.fit.extras.get("rates", {}).get("candidate") or {}).get("suspect_pulsar"):
         verdict, tone = f"{verdict}, but suspect {suspect}", "inconclusive" if posterior.converged else tone
     paragraphs = [f"{opening} {_mergers(result)}", *(f"Warning: {warning}" for warning in posterior.warnings)]
-    if result.campaign.simulate_with or not result.campaign.array.path:  # else the data may have been given
+    if result.campaign.simulate_with:
         paragraphs += filter(None, [difference_note(result.manifest["config"])])
     paragraphs += pulsar_term_notes(result.campaign.signal, simulated=bool(result.fit.truth))
     return Page(fit_title(result), verdict, tone, paragraphs, _sections(result, cores))
