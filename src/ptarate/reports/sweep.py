@@ -68,7 +68,7 @@ class Sweep:
             axes.set_xscale("log")
             axes.xaxis.set_minor_locator(NullLocator())
         axes.margins(x=0.15)
-        is_long = sum(map(len, texts)) > 18
+        is_long = sum(map(len, texts)) > 24
         axes.set_xticks(places, map(plain, texts), rotation=35 * is_long, ha="right" if is_long else "center")
 
     def draw(self, axes: Axes, column: str, errors: Any = None) -> None:

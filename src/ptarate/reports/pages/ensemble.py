@@ -34,7 +34,7 @@ def ensemble_page(result: EnsembleResult) -> Page:
     calibration = result.calibration
     opening = [
         *pulsar_term_notes(result.campaign.signal, simulated=True),
-        *filter(None, [difference_note(result.manifest["config"])]),
+        *[difference_note(result.manifest["config"])] * bool(result.campaign.simulate_with),
         calibration.headline(),
         _false_alarms(result),
     ]

@@ -72,21 +72,21 @@ def _opening(rows: Sequence[StudyRow], results: Sequence[Result]) -> list[str]:
 
 
 def _combinations(rows: Sequence[StudyRow], results: Sequence[Result]) -> Table:
-    differ = [result.models_differ for result in results]
+    any_differ = any(result.models_differ for result in results)
     lines: list[list[Any]] = []
-    for row, is_other in zip(rows, differ, strict=True):
+    for row, result in zip(rows, results, strict=True):
         verdict, folder = row.cells["verdict"], row.cells["folder"]
+        unsound = [f"{row.cells[name]} {name}" for name in ("unconverged", "failed") if row.number(name)]
         lines.append(
             [
-                *map(value_text, row.values.values()),
-                *["another" if is_other else "the fit's"] * any(differ),
-                verdict if verdict == "pass" else Flag(verdict) if verdict else None,
-                f"{row.number('detected'):.0%}",
-                *(row.cells[name] for name in ("realizations", "unconverged", "failed")),
                 Link("report", f"{folder}/report.html")
                 if verdict
                 else Link("first fit", f"{folder}/fits/0/report.html"),
+                *map(value_text, row.values.values()),
+                *["differ" if result.models_differ else "same"] * any_differ,
+                verdict if verdict == "pass" else Flag(verdict) if verdict else None,
+                f"{row.number('detected'):.1%}",
+                ", ".join([row.cells["realizations"], *unsound]),
             ]
         )
-    own = ["verdict", "detected", "realizations", "unconverged", "failed", ""]
-    return Table([*rows[0].values, *["simulator's model"] * any(differ), *own], lines)
+    return Table(["", *rows[0].values, *["models"] * any_differ, "verdict", "detected", "fits"], lines)
