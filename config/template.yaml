@@ -19,6 +19,9 @@ population:
   # max_sources: 6
   # count: free # or n, for the posterior given exactly n mergers
 
+# signal:
+#   model: ramp # ramp: the paper's. memory: with the physical amplitude. merger: the whole waveform
+
 # array: # simulated pulsars; or in place of these four keys, path: a folder of real ones
 #   pulsars: 25
 #   toas: 1000

@@ -56,7 +56,7 @@ def test_the_wheel_runs_the_tutorial_and_the_python_examples(tmp_path):
     assert (study / "fit/draws.parquet").read_bytes() == (study / "../first_fit/draws.parquet").read_bytes()
 
 
-def test_a_git_url_runs_a_campaign_and_a_fit(tmp_path):
+def test_a_git_url_runs_a_campaign_a_fit_and_a_forecast(tmp_path):
     if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
     file = write_campaign(tmp_path / "tiny.yaml")
@@ -64,4 +64,6 @@ def test_a_git_url_runs_a_campaign_and_a_fit(tmp_path):
         use("ptarate", "run", file, "--out", "campaign")
         use("ptarate", "simulate", file, "--out", "data")
         assert "Converged" in use("ptarate", "fit", "data", "--config", file, "--out", "fit")
+        use("ptarate", "forecast", file, "--error", "0.2", "--out", "forecast")
+    assert (tmp_path / "empty/forecast/forecast.csv").exists()
     assert_as_reference(tmp_path / "empty/campaign/quantiles.csv")

@@ -107,6 +107,12 @@ def test_fixed_k_jobs_rerun_when_their_data_or_domain_change(tmp_path, base, cha
     assert plan_in(tmp_path / "a", **base).parts_key != plan_in(tmp_path / "a", **base, **change).parts_key
 
 
+def test_fixed_k_jobs_rerun_when_the_simulators_background_changes(tmp_path):
+    base = CHOSEN | {"simulate_with": {"background": {"priors": {"log10_A": [-16, -13]}}}}
+    injections = (CHOSEN["injection"] | {"hyperparameters": {"log10_A": value}} for value in (-15, -13.5))
+    assert len({plan_in(tmp_path / "a", **base | {"injection": each}).parts_key for each in injections}) == 2
+
+
 def test_outputs_set_aside_twice_are_both_kept(tmp_path):
     folder = tmp_path / "out"
     first, _ = run_here(folder, realizations=2)

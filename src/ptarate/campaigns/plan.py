@@ -48,9 +48,8 @@ class Plan(BaseModel):
         settings, files = keys.settings_of(analysis) | more, keys.files_read(campaign)
         if files and not _is_stored_without(Work(folder, keys.key_of(settings)), files):
             settings |= keys.file_settings(files)
-        data_fixed = more.get("measured") or (
-            campaign.injection is not None and campaign.injection.sources is not None
-        )
+        listed = campaign.injection is not None and campaign.injection.sources is not None
+        data_fixed = more.get("measured") or (listed and not analysis.source.model.has_background)
         return cls(
             folder=folder,
             name=name,

@@ -8,6 +8,7 @@ import ptarate
 from ptarate.engines import native, sample
 from ptarate.engines.interface import NoCheckpoint
 from ptarate.engines.native import markov_chain
+from ptarate.results.rates import headline, summarize
 from ptarate.results.rates.evidence import counted_odds, insertion_odds
 
 SOURCE = {"t0_mjd": 56500, "cos_theta": 0.3, "phi": 1, "psi": 0.4, "chirp_mass": 8e9, "distance_mpc": 600}
@@ -72,3 +73,31 @@ def test_resuming_gives_the_same_draws_with_tempering_too(monkeypatch):
 def test_the_other_engines_refuse_by_name(engine, signal):
     with pytest.raises(ptarate.InputError, match=r"any signal\.model but ramp"):
         problems.analysis(signal={"model": signal}, sampler={"engine": engine})
+
+
+def test_a_needle_that_the_rate_all_but_forbids_keeps_its_bayes_factor_and_is_warned_of():
+    """With one merger at most and a fixed shape, the Bayes factor cannot depend on the rate."""
+    source = SOURCE | {"cos_inclination": 0.97, "distance_mpc": 700}
+
+    def rates_at(rate):
+        priors = {"lambda": rate, "alpha": 3, "beta": 1, "kappa": 0}
+        analysis = problems.analysis(
+            array={"pulsars": 4, "toas": 60, "precision_ns": 135},
+            signal={"model": "merger"},
+            population={"priors": priors, "max_sources": 1},
+            noise={"efac": 1},
+            injection={"sources": [source]},
+            sampler={"chains": 2, "min_ess": 200},
+        )
+        problem, data = problems.problem(analysis), analysis.simulate(0)
+        return summarize(
+            analysis.array.with_residuals(data.residuals_s), analysis.noise, problem, sample(problem)
+        )
+
+    rare = rates_at(1e-20)
+    inserted = rare["bayes_factor"]
+    visited = rates_at(1 / inserted["value"])["bayes_factor"]
+    assert (inserted["method"], visited["method"]) == ("insertion", "visits") and visited["value"] > 5
+    assert abs(inserted["value"] - visited["value"]) < 4 * np.hypot(inserted["error"], visited["error"])
+    assert inserted["error"] < 0.25 * inserted["value"]
+    assert rare["candidate"] is None and "Warning: a merger near MJD 56" in headline(rare)[-1]

@@ -21,7 +21,6 @@ from ptarate.model.populations.shapes import gauss_legendre
 from ptarate.results.rates.states import along_polarizations, hyper_at, lattice, point_at
 
 _STATES, _PLACES, _POLARIZATIONS, _INCLINATIONS = 32, 768, 20, 12
-_MERGERS = 256  # for each state
 _STRAIN_STEP = 0.07  # in ln h, between the knots of ln⟨L ratio⟩
 _LEAST_EMPTY = 30  # effective draws without a merger, from which to average λ
 _GOOD_COUNT_ERROR = 0.1
@@ -113,7 +112,12 @@ def insertion_odds(problem: Problem, posterior: Posterior, rng: np.random.Genera
     weights = (counts < problem.model.max_sources) * posterior.draws["lambda"] / (counts + 1)
     picks = (np.arange(_STATES) + rng.random(_STATES)) / _STATES * weights.sum()
     rows = np.searchsorted(np.cumsum(weights), picks).clip(max=len(weights) - 1)
-    ratios = np.array([_mean_likelihood_ratio(problem, posterior, row, rng) for row in rows])
+    if problem.model.signal.is_ramp:
+        ratios = np.array([_mean_likelihood_ratio(problem, posterior, row, rng) for row in rows])
+    else:
+        from ptarate.results.rates.merger_trials import MergerTrials
+
+        ratios = np.array(list(map(MergerTrials(problem, posterior, rng).mean_likelihood_ratio, rows)))
     none = posterior.p_k[0]
     from_draws = _error_of_mean(posterior, weights / weights.mean() - (counts == 0) / none)
     from_bursts = ratios.std(ddof=1) / np.sqrt(len(ratios)) / ratios.mean() if ratios.any() else 0.0
@@ -127,8 +131,6 @@ def _mean_likelihood_ratio(
     from scipy.interpolate import PchipInterpolator
 
     model = problem.model
-    if not model.signal.is_ramp:
-        return _mean_over_mergers(problem, posterior, row, rng)
     epoch, height, turn = lattice(rng, _PLACES, 3).T
     t0_mjd = model.t0_mjd[0] + epoch * np.ptp(model.t0_mjd)
     b, gram = problem.fast.probe(point_at(problem, posterior, row), t0_mjd, 2 * height - 1, 2 * np.pi * turn)
@@ -139,16 +141,6 @@ def _mean_likelihood_ratio(
     ratios = [np.exp((h * x - h * h / 2 * w).clip(-50, _LARGEST_LOG_RATIO)).mean() for h in np.exp(knots)]
     # Interpolating the ratio is exact for any slope of the population, where binning its strains is not.
     return float(shares @ np.exp(PchipInterpolator(knots, np.log(ratios))(log_strains)))
-
-
-def _mean_over_mergers(problem: Problem, posterior: Posterior, row: int, rng: np.random.Generator) -> float:
-    """The same for whole mergers, whose shape changes with the mass: over plain draws of the population."""
-    from ptarate.likelihood.mergers.likelihood import MergerLikelihood
-
-    assert isinstance(problem.fast, MergerLikelihood)
-    sources = problem.model.draw_sources(rng, hyper_at(problem.model, posterior, row), _MERGERS)
-    gains = problem.fast.gains(point_at(problem, posterior, row), sources)
-    return float(np.exp(gains.clip(-50, _LARGEST_LOG_RATIO)).mean())
 
 
 def _strain_distribution(model: Model, hyper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -57,6 +57,10 @@ def summarize(
         "strain_limit": strain_limits(problem, posterior, (max(first, start), min(last, end)), strain_rng),
         "candidate": candidate(array, noise, problem, posterior),
     }
+    if not model.signal.is_ramp:
+        from ptarate.results.rates.merger_trials import MergerTrials
+
+        rates["loudest_merger"] = MergerTrials(problem, posterior, strain_rng).loudest()
     x, y, z = array.positions.T
     rates["strain_limit"]["sky"]["pulsars"] = np.column_stack([np.arctan2(y, x) % (2 * np.pi), np.arcsin(z)])
     return json.loads(to_json(rates))

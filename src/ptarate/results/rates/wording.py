@@ -8,6 +8,9 @@ if TYPE_CHECKING:
 
 _ONE_PULSAR_SHARE = 0.7
 _UNEXPLAINED_SNR = 5.5  # noise reaches this in fewer than one in a thousand searches of 20,000 trials
+_UNEXPLAINED_MERGER_SNR = (
+    7.0  # whole mergers have far more shapes, and the best of them reach 5 to 6 in noise
+)
 _FORBIDDEN = (
     "The population may all but forbid it, or the chains may have missed it. "
     "Do not quote these limits before you refit with a population that allows louder mergers."
@@ -58,14 +61,20 @@ def headline(rates: Mapping[str, Any]) -> list[str]:
         )
     if rates["candidate"]:
         lines.append(_candidate(rates["candidate"]))
+    elif (trial := rates.get("loudest_merger")) and trial["snr"] > _UNEXPLAINED_MERGER_SNR:
+        lines.append(_unexplained("merger", trial, rates))
     elif (trial := rates["strain_limit"].get("loudest_trial")) and (
         trial.get("median_snr", trial["snr"]) > _UNEXPLAINED_SNR
     ):
-        lines.append(
-            f"Warning: a burst near MJD {trial['t0_mjd']:.0f} fits the data with an SNR of {trial['snr']:.1f}, "
-            f"but most draws lack it. {_FORBIDDEN if rates['bayes_factor'] else _COUNT_FIXED}"
-        )
+        lines.append(_unexplained("burst", trial, rates))
     return lines
+
+
+def _unexplained(kind: str, trial: Mapping[str, Any], rates: Mapping[str, Any]) -> str:
+    return (
+        f"Warning: a {kind} near MJD {trial['t0_mjd']:.0f} fits the data with an SNR of {trial['snr']:.1f}, "
+        f"but most draws lack it. {_FORBIDDEN if rates['bayes_factor'] else _COUNT_FIXED}"
+    )
 
 
 def _limit(found: Mapping[str, Any], unit: str) -> str:
