@@ -36,7 +36,7 @@ def _propose(
 def propose(
     problem: Problem, state: States, peaks: np.ndarray, rng: np.random.Generator, size: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Of so many proposals for a state with no merger, those in the domain, and ln of their prior over their density."""
+    """Of so many proposals for an empty state, those in the domain, and ln of their prior over their density."""
     bursts, log_weights = np.zeros(size, BURST), np.zeros(size)
     with problem.model.adapter.calling(rng), convert.spectrum_adapter(problem).calling():
         _propose(*new_workspace(problem, rng, peaks), state, bursts, log_weights)
