@@ -47,7 +47,7 @@ def test_waveform_and_background_are_enterprises():
     positions /= np.linalg.norm(positions, axis=1, keepdims=True)
     for position in positions:
         t0_mjd, cos_theta, phi, psi = rng.uniform([53000, -1, 0, 0], [58000, 1, 2 * np.pi, np.pi])
-        catalog = np.array([(t0_mjd, cos_theta, phi, psi, 0, 0, 0, 1e-14)], SOURCE)
+        catalog = np.array([(t0_mjd, cos_theta, phi, psi, 0, 0, 0, 1e-14, 0.5, 0)], SOURCE)
         expected = utils.bwm_delay(toas_s, position, -14, cos_theta, phi, psi, t0_mjd)
         np.testing.assert_allclose(ramp.burst_residuals(toas_s, position, catalog), expected, rtol=1e-10)
     expected = [[utils.hd_orf(one, other) for one in positions] for other in positions]

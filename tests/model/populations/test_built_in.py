@@ -80,7 +80,7 @@ def test_the_toys_slopes_are_per_unit_mass_and_ratio():
     sources = model.draw_sources(np.random.default_rng(0), [1, 2, 0.5, 0], 20_000)
     assert stats.kstest(sources["chirp_mass"], lambda m: (1e-8 - 1 / m) / (1e-8 - 1e-10)).pvalue > 1e-3
     assert stats.kstest(sources["mass_ratio"], lambda q: (q**0.5 - 1) / (7**0.5 - 1)).pvalue > 1e-3
-    outside = np.array([(0, 0, 0, 0, 9e7, 500, 2, 0)], SOURCE)
+    outside = np.array([(0, 0, 0, 0, 9e7, 500, 2, 0, 0.5, 0)], SOURCE)
     assert model.log_source_density(outside, [1, 2, 0.5, 0]) == -np.inf
 
 

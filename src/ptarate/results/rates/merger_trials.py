@@ -1,10 +1,13 @@
 """Trying one more whole merger in a posterior's draws, for the Bayes factor and for the loudest that they lack."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ptarate.data.array import Array
+from ptarate.data.noise.terms import PulsarNoise
 from ptarate.engines.interface import Problem
 from ptarate.engines.native import convert
 from ptarate.engines.native.mergers.importance import propose
@@ -14,7 +17,9 @@ from ptarate.engines.native.state import States
 from ptarate.engines.posterior import Posterior
 from ptarate.likelihood.mergers.likelihood import MergerLikelihood
 from ptarate.model.catalog import GLITCH
+from ptarate.results.rates.pulsar_view import amplitudes, view_of
 from ptarate.results.rates.states import hyper_at, point_at, spread_rows
+from ptarate.results.rates.wording import UNEXPLAINED_MERGER_SNR
 
 _SEARCHES, _NOISES = 2, 5
 _PLAIN, _FITTED = 256, 128  # for each draw
@@ -61,16 +66,28 @@ class MergerTrials:
         ratios = np.exp(np.minimum(loud + log_weights, _LARGEST_GAIN)[loud >= _LOUD])
         return float(np.exp(quiet[quiet < _LOUD]).sum() / _PLAIN + ratios.sum() / _FITTED)
 
-    def loudest(self) -> dict[str, Any] | None:
-        """The merger of the domain that fits best, with its median SNR over some draws of the noise."""
+    def loudest(self, array: Array, noises: Sequence[PulsarNoise]) -> dict[str, Any] | None:
+        """The merger of the domain that fits best, with its median SNR over some draws of the noise.
+
+        A loud one comes with the pulsar that gives most of its gain in ln L.
+        """
         rows = spread_rows(self._posterior, _NOISES)
         sources = propose(self._problem, self._state(rows[0]), self._peaks, self._rng, 4 * _FITTED)[0]
         if len(sources) == 0:
             return None
-        noises = (
+        empty = (
             point_at(self._problem, self._posterior, row)._replace(counts=np.zeros(1, int)) for row in rows
         )
-        gains = np.median([self._gains(noise, sources) for noise in noises], axis=0)
-        best = sources[gains.argmax()]
-        found = {name: float(best[name]) for name in ("t0_mjd", "chirp_mass", "distance_mpc")}
-        return {"snr": float(np.sqrt(2 * max(gains.max(), 0)))} | found
+        gains = np.median([self._gains(noise, sources) for noise in empty], axis=0)
+        best = sources[[gains.argmax()]]
+        found: dict[str, Any] = {
+            name: float(best[name][0]) for name in ("t0_mjd", "chirp_mass", "distance_mpc")
+        }
+        found["snr"] = float(np.sqrt(2 * max(gains.max(), 0)))
+        if found["snr"] > UNEXPLAINED_MERGER_SNR:
+            point = point_at(self._problem, self._posterior, rows[0])._replace(catalogs=best[None])
+            views = [view_of(self._problem, array, noise, point, p) for p, noise in enumerate(noises)]
+            size = amplitudes(self._problem.model.signal, best)
+            each = np.array([size @ (view.match - view.gram @ size / 2) for view in views])
+            found |= {"pulsar": views[each.argmax()].name, "pulsar_share": float(each.max() / each.sum())}
+        return found

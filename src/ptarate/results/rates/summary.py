@@ -60,7 +60,7 @@ def summarize(
     if not model.signal.is_ramp:
         from ptarate.results.rates.merger_trials import MergerTrials
 
-        rates["loudest_merger"] = MergerTrials(problem, posterior, strain_rng).loudest()
+        rates["loudest_merger"] = MergerTrials(problem, posterior, strain_rng).loudest(array, noise)
     x, y, z = array.positions.T
     rates["strain_limit"]["sky"]["pulsars"] = np.column_stack([np.arctan2(y, x) % (2 * np.pi), np.arcsin(z)])
     return json.loads(to_json(rates))

@@ -8,9 +8,7 @@ if TYPE_CHECKING:
 
 _ONE_PULSAR_SHARE = 0.7
 _UNEXPLAINED_SNR = 5.5  # noise reaches this in fewer than one in a thousand searches of 20,000 trials
-_UNEXPLAINED_MERGER_SNR = (
-    7.0  # whole mergers have far more shapes, and the best of them reach 5 to 6 in noise
-)
+UNEXPLAINED_MERGER_SNR = 7.0  # whole mergers have far more shapes, and the best of them reach 5 to 6 in noise
 _FORBIDDEN = (
     "The population may all but forbid it, or the chains may have missed it. "
     "Do not quote these limits before you refit with a population that allows louder mergers."
@@ -61,8 +59,9 @@ def headline(rates: Mapping[str, Any]) -> list[str]:
         )
     if rates["candidate"]:
         lines.append(_candidate(rates["candidate"]))
-    elif (trial := rates.get("loudest_merger")) and trial["snr"] > _UNEXPLAINED_MERGER_SNR:
-        lines.append(_unexplained("merger", trial, rates))
+    elif (trial := rates.get("loudest_merger")) and trial["snr"] > UNEXPLAINED_MERGER_SNR:
+        share = f" {trial['pulsar']} gives {trial['pulsar_share']:.0%} of its gain in ln L."
+        lines.append(_unexplained("merger", trial, rates) + share)
     elif (trial := rates["strain_limit"].get("loudest_trial")) and (
         trial.get("median_snr", trial["snr"]) > _UNEXPLAINED_SNR
     ):
