@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -13,6 +14,7 @@ from ptarate.campaigns import single
 from ptarate.campaigns.analysis import Analysis
 from ptarate.cli import main
 from ptarate.model.settings import load_campaign
+from ptarate.model.study import load_study
 from workflow.jobs.attempts import Job
 
 
@@ -130,6 +132,10 @@ def test_init_writes_the_papers_toy_and_replaces_nothing(command, tmp_path):
     written = Analysis(load_campaign(file)).campaign
     head, _, body = file.read_text().partition("seed:")
     file.write_text(head + "seed:" + body.replace("\n# ", "\n").replace("\n  # ", "\n  "))
+    assert load_study(file)
+    file.write_text(
+        re.sub(r"(?m)^(simulate_with|sweep):.*\n(  .*\n)+", "", file.read_text())
+    )  # examples, not defaults
     assert Analysis(load_campaign(file)).campaign == written
     assert command("init", "study")[0] == 2 and "\nsampler:" in file.read_text()
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ptarate.config.schema import Domain
 from ptarate.engines.cube_kernels import BURST_DIMS, PHI, PSI, CubeTables, fill_binaries, fill_bursts
-from ptarate.model.catalog import SOURCE
+from ptarate.model.catalog import ORIENTATION, SOURCE
 from ptarate.model.populations.shapes import gauss_legendre
 from ptarate.model.signals.ramp import strain
 
@@ -54,6 +54,7 @@ class SourceCube:
     def bursts(self, units: np.ndarray) -> np.ndarray:
         """Sources with only the burst's fields set, from the first five coordinates."""
         bursts = np.zeros(units.shape[:-1], SOURCE)
+        bursts["cos_inclination"] = ORIENTATION["cos_inclination"]
         fill_bursts(self.tables, _rows(units), bursts.reshape(-1))
         return bursts
 

@@ -218,7 +218,7 @@ def test_two_cores_that_hand_back_at_every_pause_give_the_draws_of_one(monkeypat
 
 
 def test_chains_that_only_lack_draws_keep_every_second_one_and_their_proposals(monkeypatch):
-    monkeypatch.setattr(native.Plan, "only_lacks_draws", lambda self, rhat: True)
+    monkeypatch.setattr(native.Plan, "only_lacks_draws", lambda self, *progress: True)
     sampler = {"chains": 2, "min_ess": 100, "native": {"warmup": 300, "block": 600, "max_moves": 2500}}
     problem, recorder = problems.problem(problems.red_noise_analysis(sampler=sampler)), Recorder()
     parts = [native.run_task(problem, task, NoCheckpoint()) for task in range(2)]
