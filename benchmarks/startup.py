@@ -107,6 +107,7 @@ if __name__ == "__main__":
     if not set(chosen := sys.argv[1:] or PARTS) <= PARTS.keys():
         sys.exit(__doc__)
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each job would parse all that it imports
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
     print("| Measure | Wall time | CPU time | Target |\n| --- | --- | --- | --- |")

@@ -29,8 +29,8 @@ def test_what_two_cores_compile_ahead_has_the_types_that_a_fit_calls(monkeypatch
     ):
         watch(*where)
     problem = precompile._tiny_problem(problems.analysis("toy", {"pulsars": 3, "toas": 30}).model)
-    precompile._compile_loop(problem)
-    precompile._compile_likelihood(problem)
+    precompile._compile_first_half(problem)
+    precompile._compile_probe(problem)
     ahead = dict(calls)
     calls.clear()
     sample(problem)

@@ -20,6 +20,8 @@ from ptarate.model.catalog import SOURCE
 from ptarate.model.hierarchy import Model
 from ptarate.model.settings import parse_campaign
 
+_NO_SOURCES = Points(np.zeros((1, 0), SOURCE), np.zeros(1, np.int64), np.ones(1), np.zeros(1))
+
 
 def compiled_apart(model: Model) -> list[str]:
     """The names of the kernels that this model needs, of those that are compiled only for the fits that use them."""
@@ -41,11 +43,12 @@ def precompile(
         return
     problem = _tiny_problem(model)
     if cores > 1 and cache_folder() is not None:
-        with in_background(lambda: _compile_loop(problem)):
+        with in_background(lambda: _compile_first_half(problem)):
             _compile_apart(model, problem)
-            _compile_likelihood(problem)
+            _compile_probe(problem)
             meanwhile()
     _compile_likelihood(problem)  # first, for the jobs of other engines that run meanwhile
+    _compile_probe(problem)
     sample(problem)
     _compile_apart(model, problem)
 
@@ -56,6 +59,11 @@ def _tiny_problem(model: Model) -> Problem:
     signal = {"model": "ramp" if model.signal.is_ramp else "merger"}
     analysis = Analysis(parse_campaign(tiny | {"population": {"model": "toy"}, "signal": signal}))
     return analysis.problem(analysis.simulate(0).residuals_s)
+
+
+def _compile_first_half(problem: Problem) -> None:
+    _compile_loop(problem)
+    _compile_likelihood(problem)
 
 
 def _compile_loop(problem: Problem) -> None:
@@ -72,11 +80,13 @@ def _compile_loop(problem: Problem) -> None:
 
 
 def _compile_likelihood(problem: Problem) -> None:
-    if not problem.model.signal.is_ramp:
-        return
-    empty = Points(np.zeros((1, 0), SOURCE), np.zeros(1, np.int64), np.ones(1), np.zeros(1))
-    problem.fast.evaluate(empty)
-    problem.fast.probe(empty, problem.model.t0_mjd[0], 0.0, 0.0)
+    if problem.model.signal.is_ramp:
+        problem.fast.evaluate(_NO_SOURCES)
+
+
+def _compile_probe(problem: Problem) -> None:
+    if problem.model.signal.is_ramp:
+        problem.fast.probe(_NO_SOURCES, problem.model.t0_mjd[0], 0.0, 0.0)
 
 
 def _compile_apart(model: Model, problem: Problem) -> None:
