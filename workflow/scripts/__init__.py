@@ -16,6 +16,7 @@ def run_script(main: Callable[..., None]) -> None:
     """Call `main` with the command's arguments. The last line of standard error says why it failed."""
     faulthandler.enable()
     show_log()
+    gc.freeze()  # what the imports made stays
     try:
         main(*sys.argv[1:])
     except InputError as error:

@@ -5,4 +5,4 @@ import gc
 
 def collect_seldom() -> None:
     """Imports and figures make millions of objects that last. Searching them would take a sixth of a short job."""
-    gc.set_threshold(50_000)
+    gc.set_threshold(150_000)

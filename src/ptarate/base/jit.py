@@ -47,6 +47,7 @@ def _imports(path: Path) -> list[Path]:
     return [file for file in files if file.is_file()]
 
 
+@cache
 def _file_of(module: str) -> Path:
     stem = _PACKAGE.parent / module.replace(".", "/")
     # A package's own file counts where it holds kernels, and not where it only leads to its modules.
