@@ -39,6 +39,8 @@ def load(tmp_path, text, encoding="utf-8"):
         ("log10_A", "log10_a"),
         ("-15.5", "\N{MINUS SIGN}15.5"),
         ("  ", "\xa0 "),
+        ("  ", "\t"),
+        pytest.param(CLEAN, f"```yaml\n{CLEAN}```\n", id="fenced"),
     ],
 )
 def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, encoding, old, new):

@@ -8,6 +8,7 @@ from support.pulsar_files import small_pulsar
 from ptarate.base.errors import InputError
 from ptarate.config.schema import NoiseSettings
 from ptarate.data.array import Array
+from ptarate.data.noise.formats import read_noise_file
 from ptarate.data.noise.terms import RedNoise, default_model, noise_terms, with_dictionaries
 from ptarate.data.readers.par import read_par
 from ptarate.data.readers.par_noise import par_noise
@@ -113,6 +114,13 @@ def test_noise_files_as_people_save_them_replace_the_carried_dictionary(tmp_path
     assert (noise.red, noise.basis_s.size, noise.ecorr_s.size) == (RedNoise(-14, -1, 30), 0, 0)
 
 
+@pytest.mark.parametrize("name", ["noise.json", "noise.txt"])
+def test_a_noise_file_edited_by_hand_keeps_its_entries_and_its_strings(tmp_path, name):
+    text = '```json\n// "white" noise\n{\n"J1_a#b//,}_efac": 1.5, # refitted\n// "J1_c_efac": 2\n}\n```\n'
+    (tmp_path / name).write_text(text)
+    assert read_noise_file(tmp_path / name) == {"J1_a#b//,}_efac": 1.5}
+
+
 @pytest.mark.parametrize(
     ("texts", "cause"),
     [
@@ -120,7 +128,7 @@ def test_noise_files_as_people_save_them_replace_the_carried_dictionary(tmp_path
         ([f'{{"{NAME}_efac": 1}}', f'{{"{NAME}_efac": 2}}'], "is repeated"),
         ([f'{{"{NAME}_efac": 1, "J001+0001_rn_gamma": 2}}'], "belongs to no pulsar"),
         (['{"J0002+0002_efac": 1}'], "no noise entries"),
-        (["{\n,}"], "not valid JSON at line 2"),
+        (["# EFAC\n{,,}"], "not valid JSON at line 2"),
         ([f'{{"{NAME}_efac": NaN}}'], "efac is nan"),
         (["[1]"], "one JSON object"),
         ([], "no .json files"),

@@ -1,6 +1,7 @@
 """The one place that decodes the text files that users write."""
 
 import codecs
+import re
 from pathlib import Path
 
 from ptarate.base.errors import InputError
@@ -12,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_FENCED = re.compile(r"\A(\s*)```\w*[ \t]*(\n.*\n)[ \t]*```\s*\Z", re.DOTALL)
 
 
 def read_text(path: Path | str) -> str:
@@ -36,6 +38,11 @@ def read_text(path: Path | str) -> str:
     if "\0" in text:
         raise InputError(f"{path}: is not a text file. Save it as plain text in UTF-8.")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def without_fence(text: str) -> str:
+    """Text that was pasted with its Markdown code fence, without that. Its lines keep their numbers."""
+    return _FENCED.sub(r"\1\2", text)
 
 
 def _encoding(raw: bytes) -> str:

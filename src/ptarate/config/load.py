@@ -1,6 +1,7 @@
 """From a campaign file's text to a `Campaign`. `model.settings` adds the defaults that the model brings."""
 
 import difflib
+import re
 import typing
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -12,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from ptarate.base.errors import InputError
 from ptarate.base.files import expand_home
-from ptarate.base.textfile import read_text
+from ptarate.base.textfile import read_text, without_fence
 from ptarate.config.schema import ArraySettings, Campaign, NoiseSettings
 
 
@@ -49,7 +50,11 @@ def prefixed(place: str) -> Iterator[None]:
 
 def parse_yaml(text: str) -> dict[str, Any]:
     """The keys of a campaign file's text, in the schema's spelling."""
-    text = text.replace("\xa0", " ").replace("\N{MINUS SIGN}", "-")
+    text = without_fence(text).replace("\xa0", " ").replace("\N{MINUS SIGN}", "-")
+    if not re.search(
+        r"(?m)^ +[^\s#]", text
+    ):  # beside lines indented with spaces, a tab's width would be a guess
+        text = re.sub(r"(?m)^\t+", lambda tabs: "    " * len(tabs[0]), text)
     try:
         content = yaml.load("\n".join(line.rstrip() for line in text.split("\n")), _Loader)
     except yaml.YAMLError as error:

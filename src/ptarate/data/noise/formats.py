@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ptarate.base.errors import InputError
-from ptarate.base.textfile import read_text
+from ptarate.base.textfile import read_text, without_fence
 from ptarate.data.names import NAME
 
 # EPTA's files of mode counts, which have a number or null under each pulsar's name.
@@ -17,6 +17,10 @@ _MOCK_CHALLENGE = {"equad": "log10_tnequad", "rn_spec_ind": "rn_gamma"}
 _PAL2_WHITE = {"efac": "efac", "equad": "log10_tnequad", "jitter_q": "log10_ecorr"}
 _PAL2_RED = {"rn-amplitude": "red_noise_log10_A", "rn-spectral-index": "red_noise_gamma"}
 _OF_THE_FILE = ("n_earth", "nmodel")  # these have no pulsar's name, and hold for the pulsars of their file
+# What editing by hand leaves in JSON. Each pattern matches a string first, so that nothing within one is touched.
+_STRING = r'("(?:[^"\\\n]|\\.)*")'
+_COMMENT = re.compile(rf"{_STRING}|(?://|#).*")
+_LAST_COMMA = re.compile(rf"{_STRING}|,(?=\s*[}}\]])")
 
 
 def is_noise_text(file: Path) -> bool:
@@ -25,8 +29,8 @@ def is_noise_text(file: Path) -> bool:
 
 
 def read_noise_file(file: Path) -> dict[str, Any]:
-    text = read_text(file)
-    if not text.lstrip().startswith(("{", "[")) and file.suffix.lower() != ".json":
+    text = without_fence(read_text(file))
+    if not _COMMENT.sub(r"\1", text).lstrip().startswith(("{", "[")) and file.suffix.lower() != ".json":
         return _parse_text(text, file)
     parsed = parse_json(text, file)
     if term := MODE_FILES.get(file.name.lower()):
@@ -45,7 +49,7 @@ def read_noise_file(file: Path) -> dict[str, Any]:
 
 
 def parse_json(text: str, source: Path) -> dict[str, Any]:
-    """A JSON object in which no key is repeated."""
+    """A JSON object in which no key is repeated. It may have comments, and a comma after its last entry."""
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         for key, count in Counter(key for key, _ in pairs).items():
@@ -53,6 +57,7 @@ def parse_json(text: str, source: Path) -> dict[str, Any]:
                 raise InputError(f"{source}: the key {key} is repeated. Keep one of its values.")
         return dict(pairs)
 
+    text = _LAST_COMMA.sub(r"\1", _COMMENT.sub(r"\1", text))
     try:
         parsed = json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
