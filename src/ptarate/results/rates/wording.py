@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 
 _ONE_PULSAR_SHARE = 0.7
 _UNEXPLAINED_SNR = 5.5  # noise reaches this in fewer than one in a thousand searches of 20,000 trials
-UNEXPLAINED_MERGER_SNR = 7.0  # whole mergers have far more shapes, and the best of them reach 5 to 6 in noise
+UNEXPLAINED_MERGER_SNR = 7.0  # whole mergers have far more shapes; see validation/epta_false_mergers.py
 _FORBIDDEN = (
     "The population may all but forbid it, or the chains may have missed it. "
     "Do not quote these limits before you refit with a population that allows louder mergers."
