@@ -3,7 +3,7 @@
 Fits 20 whole mergers at SNR 10 to 50 with the sampler's defaults, the number of mergers unknown. Their chirp masses run
 from 1e9 to 1e10, and every second one lies under a background. At least 19 must converge with the true mass in the 99%
 interval. The array has 10 pulsars of 150 TOAs. Its noise is scaled to give each SNR, and the background with it: at
-200 ns, log10 A is −14.6. It sinks under the white noise well before the last of its 20 modes.
+200 ns, log10 A is −14.6.
 """
 
 import sys
@@ -28,7 +28,7 @@ def analysis_of(source, background, scale):
         "injection": {"sources": [source]},
     }
     if background:
-        content["background"] = {"modes": 20, "priors": {"log10_A": [-18, -13]}}
+        content["background"] = {"priors": {"log10_A": [-18, -13]}}
         content["injection"]["hyperparameters"] = {"log10_A": -14.6 + np.log10(scale)}
     return Analysis(parse_campaign(content))
 
