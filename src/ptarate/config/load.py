@@ -51,9 +51,8 @@ def prefixed(place: str) -> Iterator[None]:
 def parse_yaml(text: str) -> dict[str, Any]:
     """The keys of a campaign file's text, in the schema's spelling."""
     text = without_fence(text).replace("\xa0", " ").replace("\N{MINUS SIGN}", "-")
-    if not re.search(
-        r"(?m)^ +[^\s#]", text
-    ):  # beside lines indented with spaces, a tab's width would be a guess
+    # Beside lines indented with spaces, a tab's width would be a guess.
+    if not re.search(r"(?m)^ +[^\s#]", text):
         text = re.sub(r"(?m)^\t+", lambda tabs: "    " * len(tabs[0]), text)
     try:
         content = yaml.load("\n".join(line.rstrip() for line in text.split("\n")), _Loader)

@@ -18,9 +18,9 @@ _PAL2_WHITE = {"efac": "efac", "equad": "log10_tnequad", "jitter_q": "log10_ecor
 _PAL2_RED = {"rn-amplitude": "red_noise_log10_A", "rn-spectral-index": "red_noise_gamma"}
 _OF_THE_FILE = ("n_earth", "nmodel")  # these have no pulsar's name, and hold for the pulsars of their file
 # What editing by hand leaves in JSON. Each pattern matches a string first, so that nothing within one is touched.
-_STRING = r'("(?:[^"\\\n]|\\.)*")'
-_COMMENT = re.compile(rf"{_STRING}|(?://|#).*")
-_LAST_COMMA = re.compile(rf"{_STRING}|,(?=\s*[}}\]])")
+_STRING = r'"(?:[^"\\\n]|\\.)*"'
+_COMMENT = re.compile(rf"({_STRING})|(?://|#).*")
+_LAST_COMMA = re.compile(rf"({_STRING}|[{{\[]\s*,)|,(?=\s*[}}\]])")  # one that follows no entry stays
 
 
 def is_noise_text(file: Path) -> bool:
@@ -30,9 +30,10 @@ def is_noise_text(file: Path) -> bool:
 
 def read_noise_file(file: Path) -> dict[str, Any]:
     text = without_fence(read_text(file))
-    if not _COMMENT.sub(r"\1", text).lstrip().startswith(("{", "[")) and file.suffix.lower() != ".json":
+    uncommented = _COMMENT.sub(r"\1", text)
+    if not uncommented.lstrip().startswith(("{", "[")) and file.suffix.lower() != ".json":
         return _parse_text(text, file)
-    parsed = parse_json(text, file)
+    parsed = parse_json(_LAST_COMMA.sub(r"\1", uncommented), file)
     if term := MODE_FILES.get(file.name.lower()):
         return {f"{key.strip()}_{term}" if "_" not in key else key: value for key, value in parsed.items()}
     entries: dict[str, Any] = {}
@@ -49,7 +50,7 @@ def read_noise_file(file: Path) -> dict[str, Any]:
 
 
 def parse_json(text: str, source: Path) -> dict[str, Any]:
-    """A JSON object in which no key is repeated. It may have comments, and a comma after its last entry."""
+    """A JSON object in which no key is repeated."""
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         for key, count in Counter(key for key, _ in pairs).items():
@@ -57,7 +58,6 @@ def parse_json(text: str, source: Path) -> dict[str, Any]:
                 raise InputError(f"{source}: the key {key} is repeated. Keep one of its values.")
         return dict(pairs)
 
-    text = _LAST_COMMA.sub(r"\1", _COMMENT.sub(r"\1", text))
     try:
         parsed = json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
