@@ -182,6 +182,7 @@ def _program(packages, name):
 def _database_options(packages, state):
     """MariaDB here checks no passwords, so it listens only on a socket in a private folder."""
     places = [f"--basedir={packages}/usr", f"--datadir={state}/db", f"--socket={state}/db/socket"]
+    places.append(f"--tmpdir={state}")  # a server that starts deletes the temporary tables that it finds
     small = ["--innodb-log-file-size=8M", "--innodb-flush-log-at-trx-commit=0"]
     access = ["--skip-networking", "--skip-grant-tables", f"--user={getpass.getuser()}"]
     return ["--no-defaults", *places, *small, *access]

@@ -96,7 +96,8 @@ def test_a_full_disk(small_disk):
 
 
 def test_a_killed_fit_leaves_no_worker_and_goes_on_from_its_chains(tmp_path):
-    file = write_campaign(tmp_path / "tiny.yaml", sampler={"native": {"block": 800_000}})
+    # A chain must outlast the half second in which its worker notices the kill, also on a fast machine.
+    file = write_campaign(tmp_path / "tiny.yaml", sampler={"native": {"block": 6_000_000}})
     command = ["ptarate", "run", file, "--realization=0", "--out=fit", "--cores=2"]
     process = campaigns.start(command, tmp_path, PTARATE_CHECKPOINT_S="0")
     wait_for(lambda: len(list(tmp_path.glob("fit/work/*/parts/0*.checkpoint"))) == 2, process)
